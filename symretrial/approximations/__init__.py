@@ -1,0 +1,1 @@
+"""Approximations from the literature. None of them gives a reference value."""

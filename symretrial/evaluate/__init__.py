@@ -1,0 +1,1 @@
+"""A quantity to digits: chooses the routes and compares them."""

@@ -1,0 +1,1 @@
+"""What users type and save, read without running any of it."""

@@ -1,0 +1,1 @@
+"""The LaTeX reader and printer."""

@@ -1,0 +1,1 @@
+"""Probability laws: their parameters, exact transforms and moments."""

@@ -1,0 +1,1 @@
+"""What a queue is. No solution is written here."""

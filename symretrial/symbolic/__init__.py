@@ -1,0 +1,1 @@
+"""The symbolic route: derivations in SymPy, evaluated in mpmath."""
