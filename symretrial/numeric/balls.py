@@ -52,7 +52,7 @@ def _power(base: Number, exponent: Number) -> Number:
         whole = int(exponent.p)
         if isinstance(base, fmpq) and base.height_bits() * abs(whole) <= limits.NUMBER_BITS:
             return base**whole
-        if 0 <= whole <= limits.EXPONENT and not base != 0:
+        if 0 <= whole <= limits.EXPONENT and arb(base).contains(0):
             return reduce(mul, [base] * whole, arb(1))
         return arb(base) ** whole
     if base < 0:

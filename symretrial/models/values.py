@@ -1,0 +1,65 @@
+"""A parameter's value: read from what the user gave, and held against its domain."""
+
+from typing import Any, TypeAlias
+
+from sympy import Basic, Expr, Float, MatrixBase, Symbol, Tuple
+
+from symretrial.errors import InputError
+from symretrial.inputs.expressions import Scope, parse
+from symretrial.inputs.names import shorten
+from symretrial.inputs.numbers import exact_number
+from symretrial.laws.law import Law, require_number, value_text
+from symretrial.laws.parse import parse_law, require_kind
+from symretrial.models.description import NUMBER_DOMAINS, Parameter
+
+Value: TypeAlias = Expr | Tuple | Law
+"""A number, an expression in symbols, a list of those, or a law. An open parameter is its own symbol."""
+
+
+def plain_value(given: Any) -> Basic:
+    """A number or expression, or nested lists of them, from text or from Python, NumPy or SymPy."""
+    if isinstance(given, str):
+        return parse(given, Scope(free=True))
+    if isinstance(given, MatrixBase) or getattr(given, "ndim", 0):
+        given = given.tolist()
+    if isinstance(given, list | tuple | Tuple):
+        return Tuple(*map(plain_value, given))
+    if isinstance(given, Expr):
+        symbols = {symbol: Symbol(symbol.name) for symbol in given.free_symbols}
+        return given.xreplace(symbols | {number: exact_number(number) for number in given.atoms(Float)})
+    return exact_number(given[()] if getattr(given, "ndim", None) == 0 else given)
+
+
+def _law_value(given: Any, domain: str) -> Value:
+    if isinstance(given, Law | Symbol):
+        return given
+    if isinstance(given, list | tuple) and len(given) == 2:
+        first, second = map(plain_value, given)
+        is_matrix = isinstance(first, Tuple) and all(isinstance(row, Tuple) for row in first)
+        given = f"{'map' if is_matrix else 'ph'}({value_text(first)}, {value_text(second)})"
+    return parse_law(str(given), domain)
+
+
+def read_value(parameter: Parameter, given: Any) -> Value:
+    """A law is text, or a pair of arrays: (initial, subgenerator) or (D0, D1)."""
+    try:
+        return _law_value(given, parameter.domain) if parameter.is_law else plain_value(given)
+    except InputError as error:
+        raise InputError(f"{parameter.name}: {error}") from None
+
+
+def require_domain(parameter: Parameter, value: Value) -> None:
+    if parameter.is_law:
+        if isinstance(value, Law):
+            require_kind(value, parameter.domain)
+        return
+    domain = parameter.domain
+    for number in value if domain == "probabilities" and isinstance(value, Tuple) else [value]:
+        require_number(number, parameter.name, signed=True)
+        if not number.is_Rational:
+            continue
+        too_low = number <= 0 if domain in ("positive", "positive probability", "count") else number < 0
+        too_high = "probabilit" in domain and number > 1
+        if too_low or too_high or (domain in ("whole", "count") and not number.is_Integer):
+            shown = shorten(value_text(number)) + (", which is negative" if number < 0 else "")
+            raise InputError(f"{parameter.name} must be {NUMBER_DOMAINS[domain]}, not {shown}")
