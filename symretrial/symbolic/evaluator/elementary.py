@@ -1,0 +1,178 @@
+"""The exponential, the logarithm and powers, of rationals, balls and series. Branches are principal."""
+
+from fractions import Fraction
+from math import ceil, e, log2
+
+import sympy
+from sympy.external.gmpy import iroot
+
+from symretrial.errors import UndefinedError
+from symretrial.symbolic.evaluator import origins
+from symretrial.symbolic.evaluator.ball import (
+    MAX_SIZE,
+    ONE,
+    ZERO,
+    Ball,
+    Exact,
+    Scalar,
+    around_zero,
+    ball,
+    height,
+    log_add,
+    real,
+    too_large,
+)
+from symretrial.symbolic.evaluator.series import Series, Value, constant_of, is_zero, pole, recurrence
+from symretrial.symbolic.evaluator.workspace import Imprecise, workspace
+
+EXACT_BITS = 1 << 16  # longer rationals are rounded, unless the working precision is as long
+_LOG2_E = log2(e)
+_SMALL_POWER = 1000  # SymPy multiplies out no higher power in a proof
+_SQUARINGS = 64
+
+
+def sign(value: Value) -> int:
+    """-1, 0 or 1, proved. The sign of a series is that of its first term."""
+    if type(value) is Series:
+        return sign(value.normalized().terms[0])
+    number = real(value)
+    if number is None:
+        raise UndefinedError("the formula compares a number that is not real")
+    if is_zero(number):
+        return 0
+    return 1 if (number.mid if type(number) is Ball else number) > 0 else -1
+
+
+def exp(value: Value) -> Value:
+    if type(value) is Series:
+        constant, rest = value.split()
+        return _exp_series(rest.whole_powers()) * exp(constant)
+    if not value:
+        return ONE
+    x = ball(value)
+    return _exp_ball(x, origins.derived(sympy.exp, x.origin))
+
+
+def _exp_ball(x: Ball, origin: origins.Origin) -> Ball:
+    if x.size > log2(MAX_SIZE) and x.error < x.size - 2:
+        if x.is_real and x.mid < 0:
+            return around_zero(-MAX_SIZE)
+        raise too_large()
+    if x.error > -1:
+        raise Imprecise
+    return Ball(workspace.context.exp(x.mid), float(x.mid.real) * _LOG2_E + x.error + 1, origin)
+
+
+def _exp_series(h: Series) -> Series:
+    """From y' = h' y, for a series h without a constant term."""
+    slope = h.derivative()
+    weights = [ZERO] * int(slope.start) + slope.terms if slope.terms else []
+    terms = recurrence(weights, lambda n, total: total / n if n else ONE, ceil(h.order))
+    return Series(h.rank, 0, terms, h.order)
+
+
+def log(value: Value) -> Value:
+    if type(value) is Series:
+        series = value.normalized()
+        if series.start:
+            raise UndefinedError("the formula takes the logarithm of zero, or of a pole, at this point")
+        return (series.derivative() / series).integral() + log(series.terms[0])
+    if is_zero(value):
+        raise ZeroDivisionError
+    if type(value) is Exact and value == 1:
+        return ZERO
+    x = ball(value)
+    error = x.error - x.size + 1
+    if not x.is_real:
+        if x.mid.real < 0 and real(x) is not None:
+            raise Imprecise  # it may lie on either side of the cut
+        error = log_add(error, 2 - workspace.bits)
+    return Ball(workspace.context.ln(x.mid), error, origins.derived(sympy.log, x.origin))
+
+
+def power(base: Value, exponent: Value) -> Value:
+    if type(exponent) is Exact and exponent.denominator == 1:
+        return whole_power(base, int(exponent.numerator))
+    if type(base) is Series:
+        return _series_power(base, exponent)
+    if is_zero(base):
+        if sign(constant_of(exponent)) > 0:
+            return ZERO
+        raise ZeroDivisionError
+    if type(exponent) is Series:
+        constant, rest = exponent.split()
+        return power(base, constant) * exp(rest * log(base))
+    if type(base) is Exact and (root := _exact_root(base, exponent)) is not None:
+        return root
+    x, y = ball(base), ball(exponent)
+    small = y.size < log2(_SMALL_POWER)
+    origin = origins.derived(sympy.Pow, x.origin, y.origin) if small else origins.unknown()
+    return _exp_ball(log(x) * y, origin)
+
+
+def _exact_root(base: Exact, exponent: Scalar) -> Scalar | None:
+    if base == 1:
+        return ONE
+    if type(exponent) is not Exact or base < 0 or exponent.denominator > height(base):
+        return None
+    degree = int(exponent.denominator)
+    top, top_is_exact = iroot(int(base.numerator), degree)
+    if not top_is_exact:
+        return None
+    bottom, bottom_is_exact = iroot(int(base.denominator), degree)
+    return whole_power(Exact(top, bottom), int(exponent.numerator)) if bottom_is_exact else None
+
+
+def _series_power(base: Series, exponent: Value) -> Value:
+    series = base.normalized()
+    unit = Series(series.rank, 0, series.terms, series.order - series.start) / series.terms[0]
+    unit.terms[0] = ONE
+    result = exp(log(unit) * exponent) * power(series.terms[0], exponent)
+    if not series.start:
+        return result
+    if type(exponent) is not Exact:
+        raise pole()
+    shift = series.start * Fraction(int(exponent.numerator), int(exponent.denominator))
+    return Series(result.rank, result.start + shift, result.terms, result.order + shift)
+
+
+def whole_power(base: Value, n: int) -> Value:
+    if n == 0:
+        return ONE
+    if n < 0:
+        return whole_power(ONE / base, -n)
+    if type(base) is Exact:
+        if height(base) == 1:  # 0, 1 or -1
+            return base if n % 2 else base * base
+        if n * height(base) <= EXACT_BITS:
+            return base**n
+        base = ball(base)
+    if n.bit_length() > _SQUARINGS:
+        return _huge_power(base, n)
+    result = base
+    for bit in bin(n)[3:]:
+        result = result * result * base if bit == "1" else result * result
+    return result
+
+
+def _huge_power(base: Value, n: int) -> Value:
+    direction = sign(base)
+    if direction == 0:
+        return ZERO
+    return exp(log(base * direction) * Exact(n)) * (direction if n % 2 else 1)
+
+
+def absolute(value: Value) -> Value:
+    if type(value) is Ball:
+        return Ball(abs(value.mid), value.error, origins.derived(sympy.Abs, value.origin))
+    return value * sign(value)
+
+
+def floor(value: Value) -> Exact:
+    number = real(constant_of(value))
+    if type(number) is Exact:
+        return Exact(number.numerator // number.denominator)
+    if number is None or number.error > -2:
+        raise Imprecise
+    nearest = Exact(int(workspace.context.nint(number.mid)))
+    return nearest - 1 if sign(number - nearest) < 0 else nearest
