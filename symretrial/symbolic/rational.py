@@ -92,6 +92,16 @@ class Ratio:
     def __bool__(self) -> bool:
         return not self.above.is_zero()
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Ratio | int):
+            return NotImplemented
+        same = self.field(other)
+        return bool(self.above == same.above and self.below == same.below)
+
+    def __hash__(self) -> int:
+        is_number = self.above.is_constant() and self.below.is_constant()
+        return hash(self.expr if is_number else (self.above.degrees(), self.below.degrees(), self.size))
+
     def __neg__(self) -> Ratio:
         return Ratio(self.field, -self.above, self.below)
 
@@ -120,6 +130,15 @@ class Ratio:
 
     def __truediv__(self, other: Ratio | int) -> Ratio:
         return self * self.field(other) ** -1
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __rsub__(self, other: int) -> Ratio:
+        return -self + other
+
+    def __rtruediv__(self, other: int) -> Ratio:
+        return self**-1 * other
 
     def __pow__(self, exponent: int) -> Ratio:
         if exponent >= 0:
