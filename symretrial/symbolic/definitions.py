@@ -169,13 +169,12 @@ class Definitions:
             "Weight each state by its share of servers at work.", shown, self._state_mean(serving) / servers
         )
 
-    def _flow(self, count: Count, blocked_only: bool = False) -> Expr:
-        states = [i for i in self.chain.states if not blocked_only or self.chain.blocked[i]]
-        return self.flows.before(lambda i, move: i in states and count(i, move)).at_one(0)
+    def _flow(self, count: Count) -> Expr:
+        return self.flows.before(count).at_one(0)
 
     def _arrivals(self, blocked_only: bool = False) -> Expr:
         self.chain.require_event("arrival")
-        return self._flow(self.flows.arrivals, blocked_only) if blocked_only else self._arrival_flow
+        return self._flow(self.flows.blocked_arrivals) if blocked_only else self._arrival_flow
 
     @cached_property
     def _arrival_flow(self) -> Expr:
@@ -184,7 +183,7 @@ class Definitions:
 
     def _retrials(self, blocked_only: bool = False) -> Expr:
         self.chain.require_event("retrial")
-        return self._flow(self.flows.retrials, blocked_only)
+        return self._flow(self.flows.blocked_retrials if blocked_only else self.flows.retrials)
 
     def of_arrival_flow(self, target: Quantity) -> Reason:
         return Reason("Average the rate of new arrivals over the states.", value=self._arrivals())
@@ -194,16 +193,16 @@ class Definitions:
 
     def of_blocking_primary(self, target: Quantity) -> Reason:
         value = _ratio(self._arrivals(blocked_only=True), self._arrivals(), "new arrivals")
-        return Reason("Divide the flow of arrivals in blocked states by their whole flow.", value=value)
+        return Reason("Divide the flow of blocked arrivals by their whole flow.", value=value)
 
     def of_blocking_retrial(self, target: Quantity) -> Reason:
         value = _ratio(self._retrials(blocked_only=True), self._retrials(), "retrials")
-        return Reason("Divide the flow of retrials in blocked states by their whole flow.", value=value)
+        return Reason("Divide the flow of blocked retrials by their whole flow.", value=value)
 
     def of_blocking_total(self, target: Quantity) -> Reason:
         blocked = self._arrivals(blocked_only=True) + self._retrials(blocked_only=True)
         value = _ratio(blocked, self._arrivals() + self._retrials(), "attempts")
-        return Reason("Divide the flow of attempts in blocked states by their whole flow.", value=value)
+        return Reason("Divide the flow of blocked attempts by their whole flow.", value=value)
 
     def of_loss_prob(self, target: Quantity) -> Reason:
         arrivals = self._arrivals()

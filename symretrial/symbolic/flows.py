@@ -87,6 +87,16 @@ class Flows:
     def retrials(self, i: int, move: Move[Any]) -> bool:
         return move.event == "retrial"
 
+    def blocked_arrivals(self, i: int, move: Move[Any]) -> int:
+        """All who arrive in a blocked state; elsewhere, those of a batch who are left to the orbit."""
+        count = self.arrivals(i, move)
+        if self.chain.blocked[i]:
+            return count
+        return max(move.jump, 0) if count > 1 else 0
+
+    def blocked_retrials(self, i: int, move: Move[Any]) -> bool:
+        return self.chain.blocked[i] and self.retrials(i, move)
+
     def losses(self, i: int, move: Move[Any]) -> Any:
         if move.event == "service":
             return 0

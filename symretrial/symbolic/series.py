@@ -161,7 +161,7 @@ class Weighted(Series):
         return self.regular.xreplace({LEVEL: S(n)})
 
     def _in_falling_powers(self, origin: int) -> list[Expr]:
-        """Newton's coefficients of the formula: w(n) is the sum of c[j] (n - origin) ... (n - origin - j + 1)."""
+        """The c[j] for which the formula is the sum of c[j] (n - origin) ... (n - origin - j + 1)."""
         assert self._degree is not None
         values = [self._formula(origin + m) for m in range(self._degree + 1)]
         return [
