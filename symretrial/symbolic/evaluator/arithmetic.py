@@ -10,13 +10,13 @@ from symretrial.inputs.numbers import exact_number
 from symretrial.latex.nodes import Part, expand_parts
 from symretrial.symbolic.evaluator import origins
 from symretrial.symbolic.evaluator.ball import ONE, ZERO, Ball, Exact
-from symretrial.symbolic.evaluator.elementary import EXACT_BITS, power
+from symretrial.symbolic.evaluator.elementary import EXACT_BITS, exp, power
 from symretrial.symbolic.evaluator.gamma import reciprocal_gamma
 from symretrial.symbolic.evaluator.nodes import Builder, Compile, Node, Scope, Vanishing
 from symretrial.symbolic.evaluator.series import Series, Value, is_zero, shortened
 from symretrial.symbolic.evaluator.workspace import workspace
 
-_CONSTANTS = {S.Pi: "pi", S.Exp1: "e", S.EulerGamma: "euler", S.GoldenRatio: "phi", S.ImaginaryUnit: "j"}
+_CONSTANTS = {S.Pi: "pi", S.EulerGamma: "euler", S.GoldenRatio: "phi"}
 
 
 def total(values: Iterable[Value]) -> Value:
@@ -40,7 +40,7 @@ def _rational(number: Rational, _: Compile) -> Node:
 
 def _constant(constant: Expr, _: Compile) -> Node:
     name = _CONSTANTS[constant]
-    return Node(lambda scope: Ball(+getattr(workspace.context, name), origin=origins.known(constant)))
+    return Node(lambda scope: Ball(+getattr(workspace.context, name), origin=origins.known(name)))
 
 
 def _not_finite(constant: Expr, _: Compile) -> Node:
@@ -114,6 +114,8 @@ BUILDERS: dict[type, Builder] = {
     Pow: _pow,
     Part: lambda part, compile_: compile_(expand_parts(part)),
     sympy.UnevaluatedExpr: lambda expr, compile_: compile_(expr.args[0]),
+    type(S.Exp1): lambda *_: Node(lambda scope: exp(ONE)),
+    type(S.ImaginaryUnit): lambda *_: Node(lambda scope: power(-ONE, ONE / 2)),
     **{type(constant): _constant for constant in _CONSTANTS},
     **{type(x): _not_finite for x in (S.NaN, S.Infinity, S.NegativeInfinity, S.ComplexInfinity)},
 }

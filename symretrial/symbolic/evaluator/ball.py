@@ -1,6 +1,5 @@
 """Numbers of the evaluator: exact rationals, and mpmath numbers that carry a bound on their error."""
 
-import operator
 from collections.abc import Sequence
 from math import inf, log2
 from typing import Any
@@ -75,7 +74,7 @@ class Ball:
         return log_add(self.size, self.error)
 
     def __neg__(self) -> "Ball":
-        return Ball(-self.mid, self.error, origins.derived(operator.neg, self.origin))
+        return Ball(-self.mid, self.error, origins.derived("neg", self.origin))
 
     def __add__(self, other: Any) -> Any:
         if type(other) is not Ball:
@@ -84,7 +83,7 @@ class Ball:
             if not other:
                 return self
             other = ball(other)
-        origin = origins.derived(operator.add, self.origin, other.origin)
+        origin = origins.derived("+", self.origin, other.origin)
         return Ball(self.mid + other.mid, log_add(self.error, other.error), origin)
 
     def __mul__(self, other: Any) -> Any:
@@ -96,7 +95,7 @@ class Ball:
             if other == 1:
                 return self
             other = ball(other)
-        origin = origins.derived(operator.mul, self.origin, other.origin)
+        origin = origins.derived("*", self.origin, other.origin)
         return Ball(self.mid * other.mid, log_add(self.bound + other.error, other.size + self.error), origin)
 
     def __truediv__(self, other: Any) -> Any:
@@ -106,7 +105,7 @@ class Ball:
             raise ZeroDivisionError
         least = other.size + log2(1 - 2 ** (other.error - other.size))
         error = log_add(self.error, self.size - other.size + other.error) - least
-        return Ball(self.mid / other.mid, error, origins.derived(operator.truediv, self.origin, other.origin))
+        return Ball(self.mid / other.mid, error, origins.derived("/", self.origin, other.origin))
 
     def __rtruediv__(self, other: Any) -> Any:
         quotient = ball(other) / self

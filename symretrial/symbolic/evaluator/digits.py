@@ -49,7 +49,7 @@ def compile_expression(expr: Expr, digits: int) -> Evaluator:
 
 def value_of(expr: Expr, digits: int) -> Rational | mpf:
     """The value of an expression without free symbols, as `compile_expression` describes it."""
-    return expr if expr.is_Rational else compile_expression(expr, digits)({})
+    return compile_expression(expr, digits)({})
 
 
 def _exact_values(symbols: frozenset[Symbol], values: Mapping[Symbol, Rational]) -> dict[Symbol, Exact]:

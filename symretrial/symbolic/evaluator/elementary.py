@@ -3,7 +3,6 @@
 from fractions import Fraction
 from math import ceil, e, log2
 
-import sympy
 from sympy.external.gmpy import iroot
 
 from symretrial.errors import UndefinedError
@@ -27,7 +26,6 @@ from symretrial.symbolic.evaluator.workspace import Imprecise, workspace
 
 EXACT_BITS = 1 << 16  # longer rationals are rounded, unless the working precision is as long
 _LOG2_E = log2(e)
-_SMALL_POWER = 1000  # SymPy multiplies out no higher power in a proof
 _SQUARINGS = 64
 
 
@@ -50,7 +48,7 @@ def exp(value: Value) -> Value:
     if not value:
         return ONE
     x = ball(value)
-    return _exp_ball(x, origins.derived(sympy.exp, x.origin))
+    return _exp_ball(x, origins.derived("exp", x.origin))
 
 
 def _exp_ball(x: Ball, origin: origins.Origin) -> Ball:
@@ -87,7 +85,7 @@ def log(value: Value) -> Value:
         if x.mid.real < 0 and real(x) is not None:
             raise Imprecise  # it may lie on either side of the cut
         error = log_add(error, 2 - workspace.bits)
-    return Ball(workspace.context.ln(x.mid), error, origins.derived(sympy.log, x.origin))
+    return Ball(workspace.context.ln(x.mid), error, origins.derived("log", x.origin))
 
 
 def power(base: Value, exponent: Value) -> Value:
@@ -99,20 +97,18 @@ def power(base: Value, exponent: Value) -> Value:
         if sign(constant_of(exponent)) > 0:
             return ZERO
         raise ZeroDivisionError
+    if type(base) is Exact and base == 1:
+        return ONE
     if type(exponent) is Series:
         constant, rest = exponent.split()
         return power(base, constant) * exp(rest * log(base))
     if type(base) is Exact and (root := _exact_root(base, exponent)) is not None:
         return root
     x, y = ball(base), ball(exponent)
-    small = y.size < log2(_SMALL_POWER)
-    origin = origins.derived(sympy.Pow, x.origin, y.origin) if small else origins.unknown()
-    return _exp_ball(log(x) * y, origin)
+    return _exp_ball(log(x) * y, origins.derived("^", x.origin, y.origin))
 
 
 def _exact_root(base: Exact, exponent: Scalar) -> Scalar | None:
-    if base == 1:
-        return ONE
     if type(exponent) is not Exact or base < 0 or exponent.denominator > height(base):
         return None
     degree = int(exponent.denominator)
@@ -164,7 +160,7 @@ def _huge_power(base: Value, n: int) -> Value:
 
 def absolute(value: Value) -> Value:
     if type(value) is Ball:
-        return Ball(abs(value.mid), value.error, origins.derived(sympy.Abs, value.origin))
+        return Ball(abs(value.mid), value.error, origins.derived("abs", value.origin))
     return value * sign(value)
 
 

@@ -30,7 +30,7 @@ def series_in(h: Series, value: Value, order: Power) -> Series:
 
 
 def expand(function: Function, order: int, slope: Value = ONE) -> Series:
-    """function(slope * h) + O(h**order). Each 0/0 on the way costs terms, and they are found by trial."""
+    """function(slope * h), to this order at least. The terms that each 0/0 costs are found by trial."""
     require_within(order, MAX_ORDER, "the number of terms of a power series")
     spare = 2
     while spare <= MAX_LOST_ORDERS:
@@ -43,7 +43,7 @@ def expand(function: Function, order: int, slope: Value = ONE) -> Series:
             spare *= 2
             continue
         if series.order >= order:
-            return Series(h.rank, series.start, series.terms, order)
+            return series
         spare = max(2 * spare, spare + ceil(order - series.order))
     raise LimitError(
         f"the formula has no power series at this point, or a 0/0 of an order past {MAX_LOST_ORDERS}"
@@ -79,5 +79,5 @@ def compose(outer: Series, h: Series) -> Value:
         for term in outer.terms:
             terms.append(term * scale)
             scale = scale * h.terms[0]
-        return Series(h.rank, outer.start, terms, h.order + max(outer.start, 1) - 1) + remainder
+        return Series(h.rank, outer.start, terms, h.order + (outer.start or 1) - 1) + remainder
     return polynomial(outer.terms, h) * power(h, exact(outer.start)) + remainder

@@ -2,8 +2,6 @@
 
 from math import factorial, log2
 
-import sympy
-
 from symretrial.errors import LimitError, NotOffered
 from symretrial.symbolic.evaluator import origins
 from symretrial.symbolic.evaluator.ball import ONE, ZERO, Ball, Exact, Scalar, ball, log_add, too_large
@@ -61,8 +59,7 @@ def _gamma_on_the_right(value: Value) -> Value:
     x = _sharp(value)
     result = Ball(workspace.context.gamma(x.mid))
     slope = log2(x.size + 4)  # |psi(x)| <= log |x| + 3 where Re x >= 1
-    small = x.size < 6  # SymPy would write out the gamma function of a large half-integer
-    origin = origins.derived(sympy.gamma, x.origin) if small else None
+    origin = origins.derived("gamma", x.origin)
     return Ball(result.mid, log_add(result.error, result.size + slope + x.error + 1), origin)
 
 

@@ -9,15 +9,15 @@ from math import ceil
 
 from symretrial.errors import LimitError, UndefinedError
 from symretrial.symbolic.evaluator.antiderivative import Antiderivative
-from symretrial.symbolic.evaluator.ball import ONE, ZERO, Ball, ball
+from symretrial.symbolic.evaluator.ball import ONE, ZERO, ball
 from symretrial.symbolic.evaluator.bounds import as_error, magnitude, relative_size, rounded
 from symretrial.symbolic.evaluator.elementary import absolute, exp, log, sign
+from symretrial.symbolic.evaluator.euler_maclaurin import sum_less_integral
 from symretrial.symbolic.evaluator.expansion import Function, compose, expand, polynomial, terms_needed
 from symretrial.symbolic.evaluator.series import (
     Series,
     Value,
     constant_of,
-    dot,
     is_zero,
     shortened,
     vanishes,
@@ -113,15 +113,6 @@ def _by_series(function: Function, x: Value, ratio: Value) -> Value | None:
 
 
 def _by_euler_maclaurin(function: Function, x: Value, ratio: Value) -> Value:
-    """The sum of g(k) = H(x r^k), when g has no singularity within `workspace.bits` of k = 0.
-
-    The error is taken as the size of the last two corrections, which bounds it when g is completely monotone.
-    """
     step = log(ratio)
-    orders = range(2, workspace.bits // 5 + 8, 2)
-    g = expand(lambda k: function(x * exp(k * step)), orders[-1]).regular()
-    weights = [Ball(workspace.context.bernoulli(n)) / -n for n in orders]
-    slopes = [g.coefficient(n - 1) for n in orders]
-    last = dot([magnitude(weight) for weight in weights[-2:]], [magnitude(slope) for slope in slopes[-2:]])
-    integral = Antiderivative(lambda w: function(w) / w, ZERO)(x)
-    return g.coefficient(0) / 2 - integral / step + dot(weights, slopes) + as_error(last)
+    integral = Antiderivative(lambda w: function(w) / w, ZERO)(x) / -step
+    return integral + sum_less_integral(lambda k: function(x * exp(k * step)))

@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from math import inf, prod
 
-from sympy import Function
-
 from symretrial.errors import LimitError, UndefinedError
 from symretrial.limits import require_within
 from symretrial.symbolic.evaluator import origins
 from symretrial.symbolic.evaluator.ball import ONE, ZERO, Ball, Exact, ball, real
 from symretrial.symbolic.evaluator.bounds import as_error, relative_size
-from symretrial.symbolic.evaluator.elementary import EXACT_BITS, absolute, power, sign
+from symretrial.symbolic.evaluator.elementary import EXACT_BITS, absolute, exp, power, sign
 from symretrial.symbolic.evaluator.expansion import compose, terms_needed
 from symretrial.symbolic.evaluator.gamma import gamma, is_pole, reciprocal_gamma
 from symretrial.symbolic.evaluator.gauss import continue_gauss
@@ -35,7 +33,7 @@ def hyper(upper: Sequence[Value], lower: Sequence[Value], x: Value) -> Value:
     result = _infinite(upper, lower, x)
     if type(result) is Ball:
         arguments = (ball(argument).origin for argument in (*upper, *lower, x))
-        result = Ball(result.mid, result.error, origins.derived(Function(f"F{len(upper)}"), *arguments))
+        result = Ball(result.mid, result.error, origins.derived(f"{len(upper)}F{len(lower)}", *arguments))
     return result
 
 
@@ -66,6 +64,8 @@ def _infinite(upper: Sequence[Value], lower: Sequence[Value], x: Value) -> Value
     centre = constant_of(x)
     if (len(upper), len(lower)) == (1, 0):
         return power(1 - x, -upper[0])
+    if (len(upper), len(lower)) == (1, 1) and ball(centre).mid.real < 0:  # Kummer's transformation
+        return exp(x) * hyper([lower[0] - upper[0]], lower, -x)
     if (len(upper), len(lower)) == (2, 1) and real(centre) is not None:
         return _gauss(upper[0], upper[1], lower[0], x)
     if len(upper) > len(lower) + 1 or len(upper) > len(lower) and sign(1 - absolute(centre)) <= 0:
@@ -101,8 +101,14 @@ class _RatioBound:
     def __call__(self, k: int) -> Value:
         if self.bottoms[-1] + k < 1:
             return inf  # the terms may grow again where a lower parameter passes 0
-        paired = (max(1, (a + k) / (b + k)) for a, b in zip(self.tops, self.bottoms, strict=False))
-        return self.argument * prod(paired) / prod(b + k for b in self.bottoms[len(self.tops) :])
+        spare = len(self.bottoms) - len(self.tops)
+        pairings = self.bottoms, self.bottoms[spare:] + self.bottoms[:spare]
+        return self.argument * min(self._paired(bottoms, k) for bottoms in pairings)
+
+    def _paired(self, bottoms: list[Value], k: int) -> Value:
+        """(a + j) / (b + j) moves towards 1 as j grows, and what is left of the bottoms only grows."""
+        paired = (max(1, (a + k) / (b + k)) for a, b in zip(self.tops, bottoms, strict=False))
+        return prod(paired) / prod(b + k for b in bottoms[len(self.tops) :])
 
 
 def _sum(upper: Sequence[Value], lower: Sequence[Value], x: Value) -> Value:

@@ -1,17 +1,18 @@
-"""Nodes for infinite sums and products, of the two kinds whose tails can be controlled.
+"""Nodes for infinite sums and products, of the kinds whose tails can be controlled.
 
-Either the term is a function of r^k, as in a queue in slots, or the ratio of two terms is rational in k.
+The term is a function of r^k, as in a queue in slots; or a product of powers of linear functions of k; or
+the ratio of two terms is rational in k.
 """
 
-from itertools import count
-
-from sympy import Add, Dummy, Expr, Poly, Pow, S, Symbol, exp, fraction, hypersimp, log
+from sympy import Add, Dummy, Expr, Mul, Poly, Pow, Symbol, exp, hypersimp, log
 
 from symretrial.errors import NotOffered, UndefinedError
 from symretrial.symbolic.evaluator import elementary
+from symretrial.symbolic.evaluator.antiderivative import Antiderivative
 from symretrial.symbolic.evaluator.arithmetic import total
-from symretrial.symbolic.evaluator.ball import ZERO, Ball, Exact, ball
+from symretrial.symbolic.evaluator.ball import ONE, ZERO, Ball, Exact, ball
 from symretrial.symbolic.evaluator.bounds import as_error, relative_size, rounded
+from symretrial.symbolic.evaluator.euler_maclaurin import sum_less_integral
 from symretrial.symbolic.evaluator.geometric import geometric_sum
 from symretrial.symbolic.evaluator.nodes import Compile, Node, Scope
 from symretrial.symbolic.evaluator.series import Value, constant_of, is_zero
@@ -26,9 +27,9 @@ def infinite_product(factor: Expr, index: Symbol, lower: Expr, compile_: Compile
 
 
 def infinite_sum(term: Expr, index: Symbol, lower: Expr, compile_: Compile) -> Node:
-    node = _geometric(term, index, lower, compile_) or _hypergeometric(term, index, lower, compile_)
-    if node is not None:
-        return node
+    for kind in (_geometric, _algebraic, _hypergeometric):
+        if (node := kind(term, index, lower, compile_)) is not None:
+            return node
     if not term.is_Add:
         raise NotOffered(
             "an infinite sum is evaluated only when its term is a function of r^k, "
@@ -74,23 +75,45 @@ def _geometric(term: Expr, index: Symbol, lower: Expr, compile_: Compile) -> Nod
     return Node.over(lambda scope: geometric_sum(scope.function(body, w), scope(x), scope(r)), parts)
 
 
+def _algebraic(term: Expr, index: Symbol, lower: Expr, compile_: Compile) -> Node | None:
+    powers = [factor.as_base_exp() for factor in Mul.make_args(term) if factor.has(index)]
+    if any(exponent.has(index) or base.diff(index).has(index) for base, exponent in powers):
+        return None
+    zeros = [compile_(base.subs(index, 0) / base.diff(index)) for base, _ in powers]
+    degree = compile_(Add(*(exponent for _, exponent in powers)))
+    body, first = compile_(term), compile_(lower)
+
+    def run(scope: Scope) -> Value:
+        if elementary.sign(constant_of(scope(degree)) + 1) >= 0:
+            raise UndefinedError("an infinite sum diverges: its terms fall no faster than 1/k")
+        start, g = scope.whole(first), scope.function(body, index)
+        reach = max(int(abs(ball(constant_of(scope(zero))).mid)) for zero in zeros)
+        far = Exact(max(start, reach + workspace.bits))
+        head = total(g(Exact(k)) for k in range(start, int(far)))
+        integral = Antiderivative(lambda t: g(far * t), ONE).to_infinity(1) * far
+        return head + integral + sum_less_integral(lambda k: g(far + k))
+
+    return Node.over(run, [body.binding(index), first.counting()])
+
+
 def _hypergeometric(term: Expr, index: Symbol, lower: Expr, compile_: Compile) -> Node | None:
     k = Dummy("k", integer=True, positive=True)
-    ratio = hypersimp(term.xreplace({index: k}), k) if term.has(index) else S.One
+    ratio = hypersimp(term.xreplace({index: k}), k)
     if ratio is None or not ratio.is_rational_function(k):
         return None
-    top, bottom = ([compile_(c) for c in reversed(Poly(side, k).all_coeffs())] for side in fraction(ratio))
+    sides = ratio.as_numer_denom()
+    top, bottom = ([compile_(c) for c in reversed(Poly(side, k).all_coeffs())] for side in sides)
     body, first = compile_(term), compile_(lower)
 
     def run(scope: Scope) -> Value:
         sides = ([constant_of(scope(node)) for node in side] for side in (top, bottom))
         ratio_from = _RatioBound(*sides)
-        result = ZERO
-        for k in count(scope.whole(first)):
+        k, result = scope.whole(first), ZERO
+        while True:
             value = rounded(scope.bind({index: Exact(k)})(body))
             if k > 0 and relative_size(value, result) < -workspace.bits and (bound := ratio_from(k)) < 1:
                 return result + as_error(value * Ball(2 / (1 - bound)))
-            result += value
+            k, result = k + 1, result + value
 
     return Node.over(run, [body.binding(index), first.counting()])
 
