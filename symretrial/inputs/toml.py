@@ -90,3 +90,20 @@ def require_format(document: Mapping[str, Any], newest: int) -> None:
     version = as_text(document.get("format", 1), "format")
     if version not in map(str, range(1, newest + 1)):
         raise InputError(f"format {shorten(version)} is not known to this symretrial: upgrade it")
+
+
+def _quoted(text: object) -> str:
+    return '"' + re.sub(r'[\x00-\x1f\x7f"\\]', lambda char: f"\\u{ord(char[0]):04x}", str(text)) + '"'
+
+
+def _inline(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_quoted(key)} = {_inline(x)}" for key, x in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    return _quoted(value)
+
+
+def toml_text(document: Mapping[str, Any]) -> str:
+    """A dictionary as TOML, with every number and expression as text."""
+    return "".join(f"{_quoted(key)} = {_inline(x)}\n" for key, x in document.items() if x is not None)

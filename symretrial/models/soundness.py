@@ -47,7 +47,7 @@ def _check_timer(i: int, n: int | str, moves: Sequence[Move[Any]]) -> None:
     timed = [move for move in moves if move.timer]
     for other in timed[1:]:
         if other.timer != timed[0].timer:
-            cause = f"two timers, {other.timer} and {timed[0].timer} of rule {timed[0].rule}; a state has at most one"
+            cause = f"two timers: {other.timer}, and {timed[0].timer} of rule {timed[0].rule}. Keep one"
             raise fault(other.rule, i, n, cause)
     total = sum(move.weight for move in timed)
     if timed and total != 1 and (total := sympy.cancel(total)) != 1:

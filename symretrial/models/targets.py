@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Basic, Expr, S, Symbol
 
 from symretrial import limits
-from symretrial.errors import InputError
+from symretrial.errors import InputError, UndefinedError
 from symretrial.inputs.expressions import Scope, as_number, parse_expression
 from symretrial.inputs.names import unknown_name
 from symretrial.models.description import Model
@@ -62,10 +62,12 @@ def parse_target(text: str, system: System) -> Expr:
     return target
 
 
-def require_arguments(atom: Quantity) -> None:
-    """Refuse a known argument that lies outside its range."""
+def require_arguments(atom: Quantity, system: System | None = None) -> None:
+    """Refuse a known argument that lies outside its range. Only a finite orbit has a pgf at every z."""
     for letter, kind, value in zip(atom.spec.letters, atom.spec.kinds, atom.args, strict=True):
-        if value.free_symbols or value.has(Quantity):
+        if any(not inner.is_of_law for inner in value.atoms(Quantity)):
+            raise InputError(f"a quantity of the queue cannot be an argument of {atom.spec.signature}")
+        if value.free_symbols:
             continue
         what = f"{letter} in {atom.spec.signature}"
         if kind in ("state", "count", "order") and not value.is_Integer:
@@ -74,3 +76,26 @@ def require_arguments(atom: Quantity) -> None:
             raise InputError(f"{what} must be 0 or more, not {value}")
         if kind == "order":
             limits.require_within(int(value), limits.ORDER, what)
+        if kind == "point" and system and system.model.top_level(system) is None and abs(value) > 1:
+            raise InputError(f"{what} must lie between -1 and 1, not {value}")
+
+
+def specialized_target(target: Expr, system: System) -> Expr:
+    """The target with the values given so far put in, and its arguments checked."""
+    for atom in system.substitute(target).atoms(Quantity):
+        require_arguments(atom, system)
+    expr = system.specialize(target)
+    if expr.has(S.NaN, S.ComplexInfinity):
+        raise UndefinedError(f"{target} divides by zero here")
+    return expr
+
+
+def concrete_target(target: Expr, system: System) -> Expr:
+    """The same for evaluation, where nothing that it needs may be open."""
+    expr = specialized_target(target, system)
+    names = {symbol.name for symbol in expr.free_symbols}
+    if unknown := sorted(names - set(system.names)):
+        raise InputError(f"{target} needs a number for {', '.join(unknown)}; derive gives a formula in it")
+    if names or expr.has(Quantity):
+        system.require_concrete()
+    return expr

@@ -1,5 +1,7 @@
 """A parameter's value: read from what the user gave, and held against its domain."""
 
+import os
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from sympy import Basic, Expr, Float, MatrixBase, Symbol, Tuple
@@ -8,9 +10,10 @@ from symretrial.errors import InputError
 from symretrial.inputs.expressions import Scope, parse
 from symretrial.inputs.names import shorten
 from symretrial.inputs.numbers import exact_number
+from symretrial.laws.files import inline_files
 from symretrial.laws.law import Law, require_number, value_text
 from symretrial.laws.parse import parse_law, require_kind
-from symretrial.models.description import NUMBER_DOMAINS, Parameter
+from symretrial.models.description import NUMBER_DOMAINS, Model, Parameter
 
 Value: TypeAlias = Expr | Tuple | Law
 """A number, an expression in symbols, a list of those, or a law. An open parameter is its own symbol."""
@@ -63,3 +66,14 @@ def require_domain(parameter: Parameter, value: Value) -> None:
         if too_low or too_high or (domain in ("whole", "count") and not number.is_Integer):
             shown = shorten(value_text(number)) + (", which is negative" if number < 0 else "")
             raise InputError(f"{parameter.name} must be {NUMBER_DOMAINS[domain]}, not {shown}")
+
+
+def read_law_files(model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The values, with the files that laws name read in. Only for a caller's own values, never a file's."""
+    laws = {name for name, parameter in model.parameters.items() if parameter.is_law}
+    return {
+        name: inline_files(os.fspath(value))
+        if name in laws and isinstance(value, str | os.PathLike)
+        else value
+        for name, value in given.items()
+    }

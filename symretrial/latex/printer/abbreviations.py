@@ -1,0 +1,128 @@
+"""Bringing abbreviations such as ρ = λ/μ and p̄ = 1 − p into a formula, where they shorten it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import sympy
+from sympy import Add, Basic, Expr, Mul, S, Symbol
+
+from symretrial.latex.nodes import Part
+from symretrial.models.quantities import Quantity
+
+_LARGEST_FORMULA = 1500
+_LARGEST_FACTORED = 60
+
+
+def _length(expr: Basic) -> float:
+    if isinstance(expr, Part) or not expr.args:
+        return 0 if expr == -1 else 0.4 if expr == 1 else 1
+    if expr.is_Pow and expr.exp.is_Integer:
+        return _length(expr.base) + 0.4 * (abs(expr.exp) != 1)
+    return sum(map(_length, expr.args))
+
+
+def _is_arithmetic(expr: Basic) -> bool:
+    return bool((expr.is_Add or expr.is_Mul or expr.is_Pow) and expr.is_commutative)
+
+
+def _outermost_arithmetic(expr: Basic) -> Iterator[Expr]:
+    for argument in expr.args[2:] if isinstance(expr, Part) else expr.args:
+        yield from [argument] if _is_arithmetic(argument) else _outermost_arithmetic(argument)
+
+
+def _everywhere(expr: Basic, rewrite: Callable[[Expr], Expr]) -> Basic:
+    """Apply `rewrite` to each sum, product and power, from the inside out. Named parts keep their bodies."""
+    if _is_arithmetic(expr):
+        inner = expr.func(*(_everywhere(argument, rewrite) for argument in expr.args))
+        return rewrite(inner)
+    if isinstance(expr, Part):
+        return expr(*(_everywhere(argument, rewrite) for argument in expr.arguments))
+    if expr.has(Part):
+        return expr.func(*(_everywhere(argument, rewrite) for argument in expr.args))
+    return expr.xreplace({node: _everywhere(node, rewrite) for node in _outermost_arithmetic(expr)})
+
+
+def _is_moment(expr: Expr) -> bool:
+    return isinstance(expr, Quantity) and (
+        expr.name == "moment" or (expr.name == "law_pgf" and expr.args[1] == 1)
+    )
+
+
+def _replace_leaf(expr: Expr, leaf: Expr, value: Expr) -> Expr:
+    """Replace it in sums, products and bases, but not in exponents or the arguments of functions."""
+    if expr.is_Pow:
+        return _replace_leaf(expr.base, leaf, value) ** expr.exp
+    if expr.is_Add or expr.is_Mul:
+        return expr.func(*(_replace_leaf(argument, leaf, value) for argument in expr.args))
+    return value if expr == leaf else expr
+
+
+@dataclass(frozen=True)
+class Abbreviation:
+    symbol: Symbol
+    meaning: Expr
+    parameters: frozenset[Symbol]
+
+    def solutions(self) -> list[tuple[Expr, Expr]]:
+        """Each parameter or moment in which the meaning is linear, in terms of the abbreviation."""
+        moments = {atom for atom in self.meaning.atoms(Quantity) if _is_moment(atom)}
+        found = []
+        for leaf in sympy.ordered(moments | (self.meaning.free_symbols & self.parameters)):
+            unknown = sympy.Dummy()
+            equation = sympy.together(self.meaning.xreplace({leaf: unknown}) - self.symbol).as_numer_denom()[
+                0
+            ]
+            slope = equation.diff(unknown)
+            if slope != 0 and not slope.has(unknown):
+                found.append((leaf, -equation.xreplace({unknown: S.Zero}) / slope))
+        return found
+
+    def shorten(self, expr: Expr) -> Expr:
+        if not expr.free_symbols & self.meaning.free_symbols or sympy.count_ops(expr) > _LARGEST_FORMULA:
+            return expr
+        if self.meaning.is_Add and len(self.meaning.args) == 2 and self.meaning.as_coeff_Add()[0] == 1:
+            return _everywhere(expr, self._merge_complement)
+        for leaf, value in self.solutions()[:3]:
+            expr = _everywhere(expr, lambda node, x=leaf, y=value: self._shorter(node, x, y))  # type: ignore[misc]
+        return expr
+
+    def _merge_complement(self, node: Expr) -> Expr:
+        """For 1 - p: the terms t and -pt of a sum become one."""
+        terms, other = list(Add.make_args(node)), self.meaning - 1
+        for term in list(terms):
+            if term in terms and term * other in terms:
+                terms.remove(term * other)
+                terms[terms.index(term)] = term * self.symbol
+        return Add(*terms)
+
+    def _is_positive(self, base: Expr) -> bool:
+        return base in self.parameters or base == self.symbol or _is_moment(base) or bool(base.is_positive)
+
+    def _split(self, base: Expr, leaf: Expr, value: Expr) -> tuple[Expr, Expr]:
+        """The base in terms of the abbreviation, as a positive monomial and the rest."""
+        changed = _replace_leaf(base, leaf, value)
+        if changed == base and not base.is_Mul:
+            return (base, S.One) if self._is_positive(base) else (S.One, base)
+        changed = sympy.factor_terms(sympy.together(changed), radical=False)
+        if not self.meaning.is_Mul or self.meaning.has(Add):
+            small = sympy.count_ops(base) <= _LARGEST_FACTORED and not changed.has(Part, sympy.Integral)
+            changed = sympy.factor(changed) if small else changed
+        factors = Mul.make_args(changed)
+        monomial = Mul(*(x for x in factors if self._is_positive(x.as_base_exp()[0])))
+        rest = Mul(*(x for x in factors if not self._is_positive(x.as_base_exp()[0])))
+        return (monomial, rest) if _length(rest) <= _length(base) else (S.One, base)
+
+    def _shorter(self, node: Expr, leaf: Expr, value: Expr) -> Expr:
+        if not node.has(leaf):
+            return node
+        exponents: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
+        for factor in Mul.make_args(node):
+            base, exponent = (factor.base, factor.exp) if factor.is_Pow else (factor, S.One)
+            monomial, rest = self._split(base, leaf, value)
+            for inner, power in [*monomial.as_powers_dict().items(), (rest, S.One)]:
+                exponents[inner] += power * exponent
+        candidate = Mul(
+            *(base ** sympy.factor_terms(exponent).expand() for base, exponent in exponents.items())
+        )
+        return candidate if _length(candidate) < _length(node) else node
