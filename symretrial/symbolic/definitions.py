@@ -11,7 +11,10 @@ from symretrial.errors import NotOffered, UndefinedError
 from symretrial.models.chain import Chain
 from symretrial.models.quantities import Quantity, quantity
 from symretrial.symbolic.flows import Count, Flows
-from symretrial.symbolic.series import INDEX, Mixture, Series
+from symretrial.symbolic.series import INDEX, PolynomialSeries, Series
+
+Parts = tuple[tuple[int, int], ...]
+"""Server states, each with a number to add to the orbit's size."""
 
 
 @dataclass(frozen=True)
@@ -48,8 +51,11 @@ def _ratio(part: Expr, whole: Expr, what: str) -> Expr:
 class Definitions:
     """One method for each quantity or family of quantities."""
 
-    def __init__(self, flows: Flows, polish: Callable[[Expr], Expr]) -> None:
-        self.flows, self.chain, self.polish = flows, flows.chain, polish
+    def __init__(
+        self, flows: Flows, combined: Callable[[Parts], Series], polish: Callable[[Expr], Expr]
+    ) -> None:
+        self.flows, self.chain = flows, flows.chain
+        self.combined, self.polish = combined, polish
 
     def _partial(self, i: int) -> Series:
         return self.flows.source(i, False)
@@ -69,8 +75,8 @@ class Definitions:
             return _by_cases(i, sorted(set(self.chain.reported)), lambda j: self._reported(j, value), S.Zero)
         return value([state for state in self.chain.states if self.chain.reported[state] == i])
 
-    def _together(self, states: Iterable[int]) -> Series:
-        return Mixture((self._partial(i), 0) for i in states)
+    def _together(self, states: list[int]) -> Series:
+        return self.combined(tuple((i, 0) for i in states)) if states else PolynomialSeries(())
 
     def _state_mean(self, values: Iterable[int]) -> Expr:
         return Add(*(value * self._partial(i).at_one(0) for i, value in enumerate(values) if value))
@@ -102,7 +108,7 @@ class Definitions:
     def _law(self, size: str) -> tuple[Series, Expr]:
         """A series, and the total by which to divide it."""
         if size != "embedded":
-            return Mixture((self._partial(i), k) for i, k in enumerate(self._offsets(size))), S.One
+            return self.combined(tuple(enumerate(self._offsets(size)))), S.One
         entries = self.flows.after(
             lambda i, move: self.chain.reported[move.state] == 0 != self.chain.reported[i]
         )

@@ -8,9 +8,9 @@ from sympy import Expr, Piecewise, Rational, S, ordered
 from symretrial.errors import NotOffered, UndefinedError
 from symretrial.models.quantities import Quantity, quantity
 from symretrial.models.system import System
-from symretrial.symbolic.definitions import Definitions
+from symretrial.symbolic.definitions import Definitions, Parts
 from symretrial.symbolic.flows import Flows, described
-from symretrial.symbolic.series import INDEX, VARIABLE, Series
+from symretrial.symbolic.series import INDEX, VARIABLE, Mixture, Series
 from symretrial.symbolic.solution import Solution
 from symretrial.symbolic.steps import Equation, Step
 from symretrial.symbolic.tidy import tidy
@@ -29,6 +29,10 @@ class MeasuredSolution(Solution):
     @abstractmethod
     def partial(self, i: int) -> Series:
         """The probabilities of server state i, as the rules number it, by orbit size."""
+
+    def combined(self, parts: Parts) -> Series:
+        """The sum of some states' series, each moved up. A method may know a shorter form for it."""
+        return Mixture((self.partial(i), shift) for i, shift in parts)
 
     def expiry(self, i: int) -> Series:
         """The rate at which the timer of state i runs out, by orbit size."""
@@ -66,7 +70,7 @@ class MeasuredSolution(Solution):
 
     @cached_property
     def _definitions(self) -> Definitions:
-        return Definitions(self.flows, self.polish)
+        return Definitions(self.flows, self.combined, self.polish)
 
     def _follow(self, target: Quantity) -> tuple[Step, ...]:
         reason = self._definitions.reason(target)

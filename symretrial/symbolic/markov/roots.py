@@ -1,0 +1,185 @@
+"""Where the roots of a kernel lie, and names for those that are not rational in the parameters."""
+
+from collections.abc import Iterable, Sequence
+from math import isqrt
+
+from flint import fmpq
+from sympy import CRootOf, Expr, Poly, Rational, sqrt
+
+from symretrial.limits import require_within
+from symretrial.symbolic.markov.algebra import Algebra
+from symretrial.symbolic.rational import Ratio
+from symretrial.symbolic.steps import NoClosedForm, Part
+
+MAX_DEGREE = 40
+_ROUGH_BITS = 200
+
+
+def count_in_disc(coefficients: Sequence[fmpq]) -> int:
+    """The number of roots with |z| <= 1, exactly, by the test of Schur and Cohn.
+
+    >>> count_in_disc([fmpq(1), fmpq(-5, 2), fmpq(1)]), count_in_disc([fmpq(1), fmpq(1), fmpq(1)])
+    (1, 2)
+    """
+    # A slightly wider disc has no root on its edge, where the test would stall.
+    radius = 1 + fmpq(1, 2 ** (64 + 2 * max(c.height_bits() for c in coefficients)))
+    terms = [c * radius**power for power, c in enumerate(coefficients)]
+    count, sign = 0, 1
+    while len(terms) > 1:
+        if not terms[-1]:
+            terms.pop()
+            continue
+        terms = [c / terms[-1] for c in terms]
+        if abs(terms[0]) < 1:
+            count, sign = count + sign * (len(terms) - 1), -sign
+        terms = [terms[0] * c - mirrored for c, mirrored in zip(terms[:-1], terms[:0:-1], strict=True)]
+    return count
+
+
+def square_root(algebra: Algebra, value: Ratio) -> tuple[Ratio, Expr]:
+    """A square root of the value, of either sign: a rational factor, and the radical that is left."""
+    outside = algebra.one / algebra.z.whole(value.below)
+    for factor, power in (value.above * value.below).factor_squarefree()[1]:
+        outside *= algebra.z.whole(factor) ** (int(power) // 2)
+    return outside, sqrt(algebra.write(value / outside**2))
+
+
+def _rough_root(value: fmpq) -> fmpq:
+    return fmpq(isqrt(int(abs(value.p * value.q)) << 2 * _ROUGH_BITS), int(value.q) << _ROUGH_BITS)
+
+
+class Kernel:
+    """Writes denominators as products of linear factors, as far as the solution needs."""
+
+    def __init__(self, algebra: Algebra) -> None:
+        self.algebra, self.z = algebra, algebra.z
+        self.inner: list[Ratio] = []
+        """The roots in the closed unit disc of the denominators seen."""
+        self.named: list[tuple[Ratio, Ratio]] = []
+        """Each root that has a name, with its polynomial."""
+        self._products: dict[str, Ratio] = {}
+
+    def opened(self, function: Ratio) -> Ratio:
+        """The same function, with a linear factor below for each of its poles in the disc."""
+        for factor, power in self.z.factors(function.below):
+            function *= (factor / self.product(factor)) ** power
+        return function
+
+    def product(self, factor: Ratio) -> Ratio:
+        """An irreducible polynomial, written so that each of its roots in the disc has a linear factor."""
+        key = str(factor.above)
+        if key not in self._products:
+            self._products[key] = self._open(factor)
+        return self._products[key]
+
+    def _open(self, factor: Ratio) -> Ratio:
+        degree, count = self.z.degree(factor.above), self._count(factor)
+        if not count:
+            return factor
+        if degree == 1:
+            self.inner.append(self.z.root(factor))
+            return factor
+        product, rest = self.algebra.one, factor
+        for meaning, samples in (
+            [self._smaller_root(factor)] if degree == 2 else self._real_roots(factor, count)
+        ):
+            root, rest = self._take(meaning, samples, rest)
+            self.inner.append(root)
+            product *= self.z.value - root
+        if degree == count == 2:
+            self.inner.append(self.z.root(rest))
+        return product * rest
+
+    def _count(self, factor: Ratio) -> int:
+        require_within(self.z.degree(factor.above), MAX_DEGREE, "the degree of a factor of the kernel")
+        columns = [self.algebra.samples(coefficient) for coefficient in self.z.coefficients(factor)]
+        counts = {count_in_disc(coefficients) for coefficients in zip(*columns, strict=True)}
+        if len(counts) > 1:
+            raise NoClosedForm(
+                f"whether the roots of {self.algebra.write(factor)} lie in the unit disc depends on the"
+                " parameters: give them values"
+            )
+        return counts.pop()
+
+    def _take(self, meaning: Expr, samples: Sequence[fmpq], polynomial: Ratio) -> tuple[Ratio, Ratio]:
+        """Name a root, and divide its factor out."""
+        name = Part.named(f"z_{{{self.algebra.root_count + 1}}}", meaning)
+        root = self.algebra.root(name, polynomial, samples)
+        self.named.append((root, polynomial))
+        return root, self.z.divide(polynomial, self.z.value - root)[0]
+
+    def _smaller_root(self, quadratic: Ratio) -> tuple[Expr, list[fmpq]]:
+        algebra = self.algebra
+        constant, middle, lead = self.z.coefficients(quadratic)
+        centre = -middle / (lead * 2)
+        spread = centre**2 - constant / lead
+        outside, radical = square_root(algebra, spread)
+        sides = {(a * b > 0) for a, b in zip(algebra.samples(centre), algebra.samples(outside), strict=True)}
+        if len(sides) > 1 and self._count(quadratic) == 1:
+            raise NoClosedForm(
+                "which root of the kernel is in the disc depends on the parameters: give values"
+            )
+        offset = -outside if sides == {True} else outside
+        signs = [1 if value > 0 else -1 for value in algebra.samples(offset)]
+        pieces = zip(algebra.samples(centre), signs, algebra.samples(spread), strict=True)
+        scale = algebra.z.whole(centre.below) * (
+            1 if algebra.is_positive(algebra.z.whole(centre.below)) else -1
+        )
+        meaning = (algebra.write(centre * scale) + algebra.write(offset * scale) * radical) / algebra.write(
+            scale
+        )
+        return meaning, [mid + sign * _rough_root(square) for mid, sign, square in pieces]
+
+    def _real_roots(self, factor: Ratio, count: int) -> Iterable[tuple[Expr, list[fmpq]]]:
+        written = self.algebra.write(factor)
+        if written.free_symbols != {self.z.symbol} or self.algebra.has_constants(factor):
+            raise NoClosedForm(
+                f"the kernel has a root in the unit disc of a factor of degree {self.z.degree(factor.above)},"
+                " which has no short formula: give the parameters values"
+            )
+        polynomial = Poly(written, self.z.symbol)
+        places = polynomial.intervals(eps=Rational(1, 2**_ROUGH_BITS), sqf=True, fast=True)
+        inner = [(index, low) for index, (low, _) in enumerate(places) if abs(low) < 1]
+        if len(inner) != count:
+            raise NoClosedForm(f"the kernel's factor {written} has roots in the unit disc that are not real")
+        return [(CRootOf(polynomial, index), [fmpq(int(low.p), int(low.q))]) for index, low in inner]
+
+    def with_outer_roots(self, function: Ratio) -> Ratio:
+        """The same function, with each quadratic factor below split if its roots are real."""
+        for factor, power in self.z.factors(function.below):
+            if self.z.degree(factor.above) == 2:
+                function *= (factor / self._outer_product(factor)) ** power
+        return function
+
+    def _outer_product(self, quadratic: Ratio) -> Ratio:
+        key = f"outer {quadratic.above}"
+        if key not in self._products:
+            constant, middle, lead = self.z.coefficients(quadratic)
+            product = quadratic
+            if self.algebra.is_positive(middle**2 - constant * lead * 4):
+                root, rest = self._take(*self._smaller_root(quadratic), quadratic)
+                product = (self.z.value - root) * rest
+            self._products[key] = product
+        return self._products[key]
+
+    def cancelled(self, function: Ratio) -> Ratio:
+        """Divide out the factors z - root that cancel only because the root satisfies its polynomial."""
+        z = self.z
+        for root in self.inner:
+            while not z.at(below := z.whole(function.below), root):
+                above, rest = z.divide(z.whole(function.above), z.value - root)
+                if not self.algebra.vanishes(rest):
+                    break
+                function = above * (z.value - root) / below
+        return function
+
+    def partial_fractions(self, function: Ratio) -> tuple[Ratio, list[tuple[Ratio, int, Ratio]], Ratio]:
+        """A polynomial, the terms c / (z - root)^k as (root, k, c), and what has no linear factor below."""
+        z, function = self.z, self.with_outer_roots(function)
+        polynomial = z.divide(z.whole(function.above), z.whole(function.below))[0]
+        roots = [z.root(factor) for factor, _ in z.factors(function.below) if z.degree(factor.above) == 1]
+        terms = [(root, -power, c) for root in roots for power, c in z.laurent(function, root, 0).items()]
+        rest = function - polynomial
+        for root, power, coefficient in terms:
+            rest -= coefficient / (z.value - root) ** power
+        return polynomial, terms, rest
