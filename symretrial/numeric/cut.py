@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from math import factorial
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from flint import arb, fmpq
 
@@ -13,6 +13,8 @@ from symretrial.numeric.series import Estimate, Levels, Series, Term
 
 Terms: TypeAlias = Callable[[Levels], Sequence[Term]]
 """Picks a generating function out of the levels, however many there are."""
+
+Kept = TypeVar("Kept")
 
 _FIRST_COUNT = 32
 _SPARE_BITS = 8
@@ -57,10 +59,10 @@ class StationaryLaw:
     def __init__(self, recursion: Recursion, bits: int) -> None:
         self.recursion, self.bits = recursion, bits
         self.levels = recursion.levels(_FIRST_COUNT)
-        self._known: dict[Hashable, Number] = {}
+        self._known: dict[Hashable, Any] = {}
         self._total: Number | None = None
 
-    def remember(self, key: Hashable, compute: Callable[[], Number]) -> Number:
+    def remember(self, key: Hashable, compute: Callable[[], Kept]) -> Kept:
         if key not in self._known:
             self._known[key] = compute()
         return self._known[key]
@@ -69,7 +71,9 @@ class StationaryLaw:
     def total(self) -> Number:
         """The weight of all states, on the scale of `levels`, which it may extend."""
         if self._total is None:
-            self._total = self._settle(state_terms, lambda series: series.derivative(fmpq(1), 0))
+            self._total = self.settle(
+                lambda levels: Series(state_terms(levels), levels).derivative(fmpq(1), 0)
+            )
         return self._total
 
     def coefficient(self, terms: Terms, power: int) -> Number:
@@ -104,31 +108,31 @@ class StationaryLaw:
         if needed > self.levels.count:
             self.extend(max(needed, min(self.levels.count * 5 // 4, self.recursion.limit)))
 
-    def _normalised(
-        self, terms: Terms, take: Callable[[Series], Estimate], *, outside: bool = False
-    ) -> Number:
-        while True:
-            total, levels = self.total, self.levels
-            value = self._settle(terms, take, outside=outside)
-            if self.levels is levels:  # new levels may be on a new scale
-                return fmpq(0) if value == 0 else value / total
-
-    def _settle(self, terms: Terms, take: Callable[[Series], Estimate], *, outside: bool = False) -> Number:
+    def settle(self, estimate: Callable[[Levels], Estimate], *, may_diverge: bool = False) -> Number:
         """Raise the cut until its error is below the accuracy asked for, or below the rounding error."""
         divergent = 0
         while True:
-            value, error, ratio = take(Series(terms(self.levels), self.levels))
+            value, error, ratio = estimate(self.levels)
             if error == 0:
                 return value
             allowed = (arb(value).abs_lower() / 2**self.bits).max(arb(value).rad())
             if error <= allowed or not allowed.is_finite():
                 return value + arb(0, error.upper())
-            divergent += outside and not error.is_finite()
+            divergent += may_diverge and not error.is_finite()
             if divergent > _DIVERGENT_DOUBLINGS:
                 raise NotOffered(
                     "the generating function's series diverges at this z, or converges too slowly"
                 )
             self.extend(self._next_count(error / allowed, ratio))
+
+    def _normalised(
+        self, terms: Terms, take: Callable[[Series], Estimate], *, outside: bool = False
+    ) -> Number:
+        while True:
+            total, known = self.total, self.levels
+            value = self.settle(lambda levels: take(Series(terms(levels), levels)), may_diverge=outside)
+            if self.levels is known:  # new levels may be on a new scale
+                return fmpq(0) if value == 0 else value / total
 
     def _next_count(self, excess: arb, ratio: arb) -> int:
         count, limit = self.levels.count, self.recursion.limit

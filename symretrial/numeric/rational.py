@@ -6,7 +6,7 @@ from bisect import bisect_left
 from functools import reduce
 from operator import add, mul
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 from sympy import Expr
 
 from symretrial.models.description import LEVEL
@@ -54,6 +54,9 @@ class RationalFunction:
         other = self.of(divisor)
         return self * RationalFunction(other.denominator, other.numerator)
 
+    def __rtruediv__(self, dividend: Operand) -> RationalFunction:
+        return self.of(dividend) / self
+
     __radd__ = __add__
     __rmul__ = __mul__
 
@@ -80,6 +83,21 @@ class RationalFunction:
         """The coefficient of that power, whose sign the function has in the end."""
         return self.numerator.leading_coefficient()
 
+    @property
+    def limit(self) -> fmpq | None:
+        """The limit as n grows, or None if it is infinite."""
+        if self and self.degree > 0:
+            return None
+        return self.leading if self.degree == 0 else fmpq(0)
+
+    def whole_parts(self) -> tuple[fmpz_poly, fmpz_poly]:
+        """A numerator and a denominator with whole coefficients, which are quicker to evaluate."""
+        above, below = self.numerator, self.denominator
+        return above.numer() * below.denom(), below.numer() * above.denom()
+
+    def whole_zeros(self) -> list[int]:
+        return [int(root) for root, _ in self.numerator.roots() if root.q == 1]
+
     def keeps_sign_from(self, start: int) -> int:
         """A level, not below `start`, from which on the function has no zero and no pole.
 
@@ -100,6 +118,7 @@ class RationalFunction:
 
 
 Operand = RationalFunction | fmpq | int
+VARIABLE = RationalFunction(fmpq_poly([0, 1]))
 
 
 def rational_function(expr: Expr) -> RationalFunction | None:
@@ -107,7 +126,7 @@ def rational_function(expr: Expr) -> RationalFunction | None:
     if expr.is_Rational:
         return RationalFunction.of(to_fmpq(expr))
     if expr == LEVEL:
-        return RationalFunction(fmpq_poly([0, 1]))
+        return VARIABLE
     if expr.is_Pow and expr.exp.is_Integer:
         base = rational_function(expr.base)
         return None if base is None else base ** int(expr.exp)

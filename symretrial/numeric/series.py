@@ -87,7 +87,7 @@ class Series:
         )
         if not self.levels.blurred or value == 0:
             return Estimate(value)
-        return Estimate(value, SAFETY * self._edge, self._ratio)
+        return Estimate(value, SAFETY * self.edge, self.ratio)
 
     def beyond(self, power: int) -> Estimate:
         """The sum of the coefficients of all higher powers."""
@@ -121,29 +121,31 @@ class Series:
         return sum((term.at(level) for term in self.terms for level in window), arb(0)).abs_upper()
 
     @cached_property
-    def _edge(self) -> arb:
+    def edge(self) -> arb:
+        """The weight of the last levels."""
         return self._weight_below(self.levels.count)
 
     @cached_property
-    def _ratio(self) -> arb:
+    def ratio(self) -> arb:
+        """The factor by which the weight falls with each level beyond the cut."""
         window = self.levels.window
         span = window * max(1, self.levels.count // (8 * window))
         earlier = self._weight_below(self.levels.count - span)
-        observed = (self._edge / earlier).root(span) if earlier > 0 else arb(1)
+        observed = (self.edge / earlier).root(span) if earlier > 0 else arb(1)
         return observed.max(arb(self.levels.least_ratio)).upper()
 
     def _with_tail(self, value: Number, size: arb, order: int) -> Estimate:
         """Add the error of a sum whose weight at level n is at most n^order size^(n - order)."""
-        if self.levels.ended or self._edge == 0:
+        if self.levels.ended or self.edge == 0:
             return Estimate(value)
         shifts = [term.shift for term in self.terms]
         top = self.levels.count + max(shifts)
         power = top if size > 1 else self.levels.count - 1 + min(shifts) - order
-        ratio = (self._ratio * size * (arb(order) / top).exp()).upper()
+        ratio = (self.ratio * size * (arb(order) / top).exp()).upper()
         if not ratio < 1:
             return Estimate(value, arb.pos_inf(), ratio)
         weight = size**power / (1 - ratio)
         if self.levels.blurred:
             weight += top * size**power if size > 1 else (1 / (1 - size) if size < 1 else arb(top))
-            ratio = ratio.max(self._ratio)
-        return Estimate(value, SAFETY * self._edge * arb(top) ** order * weight, ratio)
+            ratio = ratio.max(self.ratio)
+        return Estimate(value, SAFETY * self.edge * arb(top) ** order * weight, ratio)
