@@ -1,0 +1,87 @@
+"""How results are written: factored, with positive factors, and with the load and the kernel by name."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from sympy import Expr, Mul, Rational, S, Symbol, exp, preorder_traversal
+
+from symretrial.models.quantities import Quantity
+from symretrial.models.system import System
+from symretrial.symbolic.markov.algebra import Variable
+from symretrial.symbolic.rational import Field, generators_of
+from symretrial.symbolic.series import VARIABLE
+from symretrial.symbolic.steps import Part
+from symretrial.symbolic.tidy import tidy
+
+_TINY = Rational(1, 10**9)
+_SMALL, _LARGE = Rational(1, 10), Rational(1000)
+_LONGEST_SEARCHED = 250
+_ATOMS_TRIED = 2
+
+
+def length(expr: Expr) -> int:
+    """The number of atoms, where a transform or a named part counts as one."""
+    walk, count = preorder_traversal(expr), 0
+    for node in walk:
+        if not (node.is_Add or node.is_Mul or node.is_Pow):
+            walk.skip()
+            count += node != -1
+    return count
+
+
+class Style:
+    def __init__(self, system: System, z: Symbol) -> None:
+        self.system, self.z = system, z
+
+    @cached_property
+    def _speeds(self) -> set[Symbol]:
+        """The parameters of given laws that shorten a timer as they grow."""
+        laws = filter(None, map(self.system.law, self.system.model.parameters))
+        means = [law.moment(1) for law in laws if law.free_symbols]
+        return {x for mean in means for x in mean.free_symbols if _falls_with(mean, x)}
+
+    def sample(self, atom: Expr) -> Rational:
+        """A value in light traffic, where the queue is stable: timers are short."""
+        if isinstance(atom, Quantity) and atom.name == "moment":
+            return _TINY
+        if isinstance(atom, Quantity) and atom.name == "lst" and atom.orders[1]:
+            return (-1) ** atom.orders[1] * _TINY
+        if isinstance(atom, Quantity | exp) or (isinstance(atom, Part) and atom.arguments):
+            return 1 - _TINY
+        return S.Half if atom in (self.z, VARIABLE) else _LARGE if atom in self._speeds else _SMALL
+
+    def write(self, expr: Expr, *names: Part | None) -> Expr:
+        """The tidy form, with each of the names wherever it makes the formula no longer."""
+        written = tidy(expr, self.sample)
+        for name in filter(None, names):
+            written = min([*self._with_name(written, name), written], key=length)
+        return written
+
+    def _with_name(self, expr: Expr, name: Part) -> Iterator[Expr]:
+        for atom, value in self._solutions(name, generators_of([expr])):
+            yield self._replaced(expr, atom, value)
+            sums = [factor for factor in Mul.make_args(expr) if factor.as_base_exp()[0].is_Add]
+            pieces = [factor.as_base_exp() for factor in sums] + [(expr / Mul(*sums), S.One)]
+            yield Mul(*(min(self._replaced(x, atom, value), x, key=length) ** power for x, power in pieces))
+
+    @staticmethod
+    def _solutions(name: Part, present: list[Expr]) -> list[tuple[Expr, Expr]]:
+        """The name's definition, solved for some of the atoms in which it is linear."""
+        field = Field([name, name.body])
+        equation = field(name) - field(name.body)
+        atoms = [x for x in generators_of([name.body]) if x in present and x not in name.variables]
+        atoms.sort(key=lambda x: (x.is_Symbol, not x.free_symbols.issuperset(name.variables)))
+        variables = (Variable(field, atom) for atom in atoms)
+        linear = [x for x in variables if x.degree(equation.above) == 1][:_ATOMS_TRIED]
+        return [(x.symbol, x.root(x.whole(equation.above)).expr) for x in linear]
+
+    def _replaced(self, expr: Expr, atom: Expr, value: Expr) -> Expr:
+        if length(expr) > _LONGEST_SEARCHED or atom not in generators_of([expr]):
+            return expr
+        field = Field([expr, value])
+        return tidy(Variable(field, atom).at(field(expr), field(value)), self.sample)
+
+
+def _falls_with(mean: Expr, parameter: Symbol) -> bool:
+    typical = dict.fromkeys(mean.free_symbols, _SMALL)
+    return bool((mean.diff(parameter).xreplace(typical)).is_negative)
