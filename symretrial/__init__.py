@@ -15,11 +15,11 @@ from symretrial.errors import (
 )
 
 if TYPE_CHECKING:
+    from symretrial.checking import check
     from symretrial.evaluate.answers import Answer
     from symretrial.evaluate.derivation import Derivation
     from symretrial.queues import Queue, model
     from symretrial.symbolic.finite.discrete import discrete_transform, inverse_discrete_transform
-    from symretrial.verify.run import check
 
 __version__ = "0.1.0"
 
@@ -29,7 +29,7 @@ _HOMES = {
     "Queue": "queues",
     "Answer": "evaluate.answers",
     "Derivation": "evaluate.derivation",
-    "check": "verify.run",
+    "check": "checking",
     "discrete_transform": "symbolic.finite.discrete",
     "inverse_discrete_transform": "symbolic.finite.discrete",
 }

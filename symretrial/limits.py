@@ -16,7 +16,7 @@ EXCEPTIONAL_LEVELS = 2000
 LAW_PHASES = 500
 LAW_SLOTS = 10_000
 ORDER = 100
-TABLE_ROWS = 1_000_000
+TABLE_ROWS = 200_000
 
 
 def require_within(size: int, limit: int, what: str) -> None:

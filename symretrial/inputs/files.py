@@ -62,3 +62,28 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise InputError(f"{file} is not a text file")
     text = re.sub("\r+\n|\r", "\n", text).rstrip("\x1a")
     return _ODD_SPACES.sub(" ", _INVISIBLE.sub("", text))
+
+
+def require_writable(path: Path) -> None:
+    """Refuse before the work is done, not after."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder: name a file")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Replace the file in one step, so that an interruption leaves the old one as it was."""
+    require_writable(path)
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    try:
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -10,7 +10,8 @@ from symretrial.models.system import System
 _OPENING = r"\text{given }"
 _SEPARATOR = r", \; "
 _CLAUSE = re.compile(
-    r",?\s*(?:\\quad|\\\\\s*&?\s*(?:\\quad)?)\s*\\text\{given \}(?P<items>.*?)(?P<end>\s*\\end\{aligned\})?[\s.$]*$",
+    r",?\s*(?:\\quad|\\\\\s*&?\s*(?:\\quad)?)\s*\\text\{given \}"
+    r"(?P<items>.*?)(?P<end>\s*\\end\{aligned\})?[\s.$]*$",
     re.DOTALL,
 )
 _ITEM = re.compile(r"\s*(?P<name>.+?)\s*(?:=|\\sim)\s*(?P<value>.+?)\s*", re.DOTALL)

@@ -1,6 +1,7 @@
 """Expressions of quantities, such as var_orbit / mean_orbit, and the check on their arguments."""
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 from sympy import Basic, Expr, S, Symbol
@@ -50,12 +51,17 @@ def parse_target(text: str, system: System) -> Expr:
     """What a user asks for, with the parameters' values not yet put in."""
     if not isinstance(text, str):
         raise InputError(f"a quantity is text, such as 'mean_orbit', not {text!r}")
-    scope = quantity_scope(system.model, system.names)
+    return parse_quantity(text, system.model, system.names)
+
+
+@lru_cache(maxsize=256)
+def parse_quantity(text: str, model: Model, more_names: tuple[str, ...] = ()) -> Expr:
+    scope = quantity_scope(model, more_names)
     target = parse_expression(text, scope)
     for symbol in target.free_symbols - arguments_of(target):
         if symbol.name not in scope.names:
             raise unknown_name("quantity", symbol.name, [*scope.functions, *scope.names])
-    laws = {Symbol(name) for name, parameter in system.model.parameters.items() if parameter.is_law}
+    laws = {Symbol(name) for name, parameter in model.parameters.items() if parameter.is_law}
     without_laws = target.replace(lambda x: isinstance(x, Quantity) and x.is_of_law, lambda x: x.args[1])
     for law in laws & without_laws.free_symbols:
         raise InputError(f"{law} is a law: ask for moment({law}, k) or lst({law}, s)")

@@ -125,4 +125,7 @@ class Abbreviation:
         candidate = Mul(
             *(base ** sympy.factor_terms(exponent).expand() for base, exponent in exponents.items())
         )
-        return candidate if _length(candidate) < _length(node) else node
+        # The product may keep some of the parameter: for rho = a/b, a^2/b is best written a rho.
+        is_monomial = self.meaning.is_Mul and not self.meaning.has(Add)
+        kept = [candidate * (self.meaning / self.symbol) ** k for k in (1, 2) if is_monomial]
+        return min(node, candidate, *kept, key=_length)

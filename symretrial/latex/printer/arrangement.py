@@ -7,6 +7,7 @@ import sympy
 from sympy import Add, Basic, Expr, Mul, Rational, S, default_sort_key
 
 from symretrial.latex.nodes import Coefficient
+from symretrial.models.quantities import Quantity
 
 SignOf = Callable[[Expr], int]
 """The sign of an expression at a typical point, or 0 if it is not known."""
@@ -31,6 +32,11 @@ class Factors:
     number: Rational = S.One
     above: list[tuple[Expr, Expr]] = field(default_factory=list)
     below: list[tuple[Expr, Expr]] = field(default_factory=list)
+
+
+def _is_constant_of_law(base: Expr, is_variable: Callable[[Expr], bool]) -> bool:
+    is_of_law = isinstance(base, Quantity) and base.is_of_law
+    return is_of_law and not base.atoms(Add) and not any(map(is_variable, base.free_symbols))
 
 
 def _degree(term: Expr, is_variable: Callable[[Expr], bool]) -> int:
@@ -87,11 +93,7 @@ class Arrangement:
             kind = 1 if base.name in _INDEX_LETTERS and exponent == 1 else 3 if self._is_variable(base) else 2
         elif isinstance(base, sympy.factorial) or base.is_Number:
             kind = 0
-        elif (
-            base.is_Function
-            and not base.atoms(sympy.Add)
-            and not any(map(self._is_variable, base.free_symbols))
-        ):
+        elif _is_constant_of_law(base, self._is_variable):
             kind = 2
         else:
             kind = 7 if is_operator(base) else 6 if not base.is_Add else 4 if exponent.is_Integer else 5

@@ -19,23 +19,26 @@ from symretrial.models.quantities import Quantity, quantity
 Power = tuple[Expr, Expr]
 _TALL = re.compile(r"\\(frac|sum|prod|int|binom|begin)")
 _RELATIONS = {"==": "=", "!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "<": "<", ">": ">"}
-_MARK = "@"
 
 
 def bracketed(latex: str, opening: str = "(", closing: str = ")") -> str:
     return rf"\left{opening}{latex}\right{closing}" if _TALL.search(latex) else f"{opening}{latex}{closing}"
 
 
+def _derivative_mark(order: int) -> str:
+    return "'" * order if order <= 3 else f"^{{({order})}}"
+
+
 def _primed(head: str, order: int) -> str:
-    head = f"{{{head}}}" if "^" in head else head
-    return head + ("'" * order if order <= 3 else f"^{{({order})}}")
+    return (f"{{{head}}}" if "^" in head else head) + _derivative_mark(order)
+
+
+def gap_before(factor: str) -> str:
+    return r" \cdot " if factor[0].isdigit() else r" \, " if factor.startswith("{}") else " "
 
 
 def _joined(factors: Iterable[str]) -> str:
-    return "".join(
-        (r" \cdot " if factor[0].isdigit() else " ") * bool(place) + factor
-        for place, factor in enumerate(factors)
-    )
+    return "".join(gap_before(factor) * bool(place) + factor for place, factor in enumerate(factors))
 
 
 class FormulaPrinter(LatexPrinter):
@@ -261,19 +264,13 @@ class FormulaPrinter(LatexPrinter):
             name = (atom.name if isinstance(atom, Quantity) else "entry").replace("_", r"\_")
             return self._call(_primed(rf"\operatorname{{{name}}}", sum(orders)), atom.args)
         entry, values = found
-        marked = entry.write(*(f"{_MARK}{place}{_MARK}" for place in range(len(values))))
-        opening = marked.rfind("(")
-        if any(orders):
-            if opening < 0 or marked[opening:].count(_MARK) != 2:
-                return self._print(_as_derivative(atom))
-            marked = _primed(marked[:opening], sum(orders)) + marked[opening:]
-            opening = marked.rfind("(")
-
-        def argument(match: re.Match[str]) -> str:
-            value = values[int(match[1])]
-            return self._print(value) if 0 <= opening < match.start() else self._script(value)
-
-        return re.sub(f"{_MARK}([0-9]+){_MARK}", argument, marked)
+        if any(orders) and not entry.pattern.variable:
+            return self._print(_as_derivative(atom))
+        in_call = [letter in entry.pattern.call_letters for letter in entry.pattern.placeholders]
+        arguments = [
+            self._print(x) if called else self._script(x) for x, called in zip(values, in_call, strict=True)
+        ]
+        return entry.write(*arguments, mark=_derivative_mark(sum(orders)))
 
 
 def _stands_after_fraction(base: Expr) -> bool:

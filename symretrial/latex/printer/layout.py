@@ -7,7 +7,7 @@ import sympy
 from sympy import Basic, Expr
 
 from symretrial.latex.nodes import Part
-from symretrial.latex.printer.formula import FormulaPrinter
+from symretrial.latex.printer.formula import FormulaPrinter, gap_before
 
 LINE_WIDTH = 68.0
 """In letters of a formula, for a text 16 cm wide at 11 points, beside an equation's number."""
@@ -109,7 +109,7 @@ class Layout:
         lines, used = [first], width(first)
         for piece in rest:
             if used + width(piece) <= room:
-                lines[-1] += (r" \cdot " if piece[0].isdigit() else " ") + piece
+                lines[-1] += gap_before(piece) + piece
             else:
                 lines.append((r"\quad " if expr.is_Add else r"\quad \times ") + piece)
                 used = width(lines[-1]) - width(piece)

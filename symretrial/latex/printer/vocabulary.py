@@ -26,12 +26,12 @@ def notations(system: System, own: OwnNotation | None) -> tuple[Notation, Notati
     numbers = [name for name in system.names if name not in laws]
     default = default_notation(model)
     own = own or OwnNotation(default)
-    asked = Notation.from_table(own.table, [*numbers, *own.symbols], laws)
+    asked = Notation.of(model, own.table, [*numbers, *own.symbols])
     for definition in own.definitions:
         asked = define(definition, asked)
     whole = asked
     if own.table is not default:
-        spare = Notation.from_table(default, numbers, laws)
+        spare = Notation.of(model)
         meanings = {entry.meaning for entry in asked.entries}
         plain = [
             x

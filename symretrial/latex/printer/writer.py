@@ -23,7 +23,7 @@ _WIDEST_ALIGNED_LEFT = 14
 
 @dataclass(frozen=True)
 class Display:
-    """An equation in lines. The first holds "&=" if the rest align with that sign, or else starts with "&"."""
+    """An equation in lines, each with the "&" at which it aligns."""
 
     lines: tuple[str, ...]
 
@@ -53,7 +53,7 @@ class Writer:
         parameters = frozenset(map(Symbol, system.open_parameters))
         for entry in asked.entries:
             meaning = load if entry.meaning == quantity("load") else system.specialize(entry.meaning)
-            if not entry.placeholders and meaning is not None and _is_worth_a_name(meaning):
+            if not entry.variables and meaning is not None and _is_worth_a_name(meaning):
                 self._abbreviate(entry.key, Abbreviation(Dummy(), meaning, parameters), unnamed)
         meanings = {x.symbol: x.meaning for x in self.abbreviations}
         self.latex = FormulaPrinter(self.symbols, lambda expr: sign_of(expr.xreplace(meanings)))

@@ -1,0 +1,1 @@
+"""Reference values: a grid of parameters to a file, and other programs' results against ours."""
