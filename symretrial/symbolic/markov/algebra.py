@@ -140,7 +140,6 @@ class Algebra:
         self._unused = iter(_CONSTANTS)
         self._meanings: dict[Expr, Expr] = {}
         self._letters: dict[Expr, Part] = {}
-        self._unused_letters = iter("abcdgh")
         self._relations: list[tuple[Variable, Ratio]] = []
         self._points = [self._point({})]
         self._typical: dict[Expr, fmpq] = {LEVEL: _TYPICAL_LEVEL}
@@ -235,12 +234,13 @@ class Algebra:
     def _with_meanings(self, expr: Expr, at: dict[str, Expr]) -> Expr:
         return expr.xreplace(self._meanings | {getattr(self, name).symbol: x for name, x in at.items()})
 
-    def abbreviated(self, value: Expr) -> Expr:
+    def abbreviated(self, value: Expr, letters: str) -> Expr:
         """A letter for a long expression that a formula repeats; the same letter each time."""
         if count_ops(value) <= _SHORT or not value.free_symbols:
             return value
         if value not in self._letters:
-            self._letters[value] = Part.named(next(self._unused_letters, "w"), value)
+            taken = {part.name for part in self._letters.values()}
+            self._letters[value] = Part.named(next((x for x in letters if x not in taken), "w"), value)
         return self._letters[value]
 
     def named(self, name: str, value: Ratio) -> Expr:

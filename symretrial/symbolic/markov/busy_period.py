@@ -50,7 +50,7 @@ class BusyPeriod:
         return empty == varying == [state] and not method.analytic.boundary and not method.strength
 
     def _layers(self, count: int) -> tuple[dict[int, Form], Form]:
-        """Each layer's derivative, and the last one's total, all times the rate of leaving the empty state."""
+        """Each layer's derivative and the last one's total, times the rate of leaving the empty state."""
         one, reduction = self.algebra.one, self.reduction
         slopes: dict[int, Form] = {}
         sources: dict[int, Form] = {i: {} for i in self.transitions.states}
@@ -92,7 +92,8 @@ class BusyPeriod:
         rate = self.algebra.plain(self.transitions.total(self.transitions.out_of(self.empty, 0)))
         value = self.solution.polish(factorial(k) * self._written(total, scaled, S.One) / rate)
         text = (
-            "Weight the time that a busy period spends in each state by a power of its age. These weights satisfy"
-            " the stationary equations with the next lower power as a source, so each power takes one integral."
+            "Weight the time that a busy period spends in each state by a power of its age. These weights"
+            " satisfy the stationary equations with the next lower power as a source, so each power takes"
+            " one more integral."
         )
         return (Step("Busy period", text, (Equation(target, value),)),)

@@ -24,7 +24,7 @@ def elimination_step(account: Account, scalar: Scalar) -> Step:
         own = account.solved_for({Term(scalar.state, 1): scalar.highest})
     else:
         own = (account.differential(scalar.equation(account.algebra)),)
-    text = f"Eliminate all the functions but one, which is left with a differential equation of order {scalar.order}."
+    text = f"Eliminate all the functions but one, whose differential equation is of order {scalar.order}."
     return Step("Elimination", text, (*account.solved_for(others), *own))
 
 

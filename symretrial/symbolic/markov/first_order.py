@@ -9,6 +9,7 @@ from sympy import Add, Expr, Integral, Mul, S, Symbol, exp
 
 from symretrial.errors import RoutesDisagree
 from symretrial.symbolic.markov.account import Account
+from symretrial.symbolic.markov.algebra import Variable
 from symretrial.symbolic.markov.analytic import UNIT
 from symretrial.symbolic.markov.differential import Differential
 from symretrial.symbolic.markov.elimination import Scalar
@@ -62,6 +63,13 @@ class Exponential:
         return Mul(*factors)
 
 
+def _split_constant(z: Variable, function: Ratio) -> tuple[Ratio, Ratio]:
+    """A factor that is free of z, and the rest, whose lowest term is 1."""
+    above, below = (z.coefficients(z.whole(part)) for part in (function.above, function.below))
+    constant = next(filter(None, above)) / next(filter(None, below))
+    return constant, function / constant
+
+
 class FirstOrder(Differential):
     """Integrates from the pole of g in the unit disc, where only one solution is finite, or else from 1."""
 
@@ -95,8 +103,8 @@ class FirstOrder(Differential):
         place, part = poles.popitem()
         if poles or min(part) < -1 or not self.algebra.is_positive(-part[-1]):
             raise NoClosedForm(
-                "the first-order equation is singular in the unit disc in a way that leaves the analytic solution"
-                " with no formula: at several points, or irregularly"
+                "the equation of the first order has no single regular singular point in the unit disc from"
+                " which to integrate"
             )
         return place, -part[-1]
 
@@ -113,19 +121,19 @@ class FirstOrder(Differential):
     def _particular(self, forcing: Ratio, point: Expr, is_below: bool) -> tuple[Ratio, Expr]:
         """The solution that starts from the base, as a constant and a function of the point."""
         algebra, z, u = self.algebra, self.algebra.z, self.fresh("u")
+        if not self.strength:
+            constant, integrand = _split_constant(z, -forcing)
+            integral = Integral(algebra.write(integrand, z=u) / self.factor(u), (u, point, 1))
+            return constant, self.factor(point) * integral
+        # The variable is the distance from the pole, so that the integrand is singular exactly at 0.
         side = -1 if is_below else 1
-        distance = (z.value - self.base) * side
-        integrand = forcing * distance if self.strength else forcing
-        above, below = (z.coefficients(z.whole(part)) for part in (integrand.above, integrand.below))
-        constant = next(filter(None, above)) / next(filter(None, below))
-        inside = algebra.write(integrand / constant, z=u) / self.factor(u)
-        outside = self.factor(point)
-        if self.strength:
-            inside *= power(algebra.write(distance, z=u), algebra.write(self.strength - 1))
-            outside /= power(algebra.write(distance, z=point), algebra.write(self.strength))
-        if is_below:
-            return -constant, outside * Integral(inside, (u, point, algebra.write(self.base)))
-        return constant, outside * Integral(inside, (u, algebra.write(self.base), point))
+        base, strength = algebra.write(self.base), algebra.write(self.strength)
+        constant, integrand = _split_constant(
+            z, z.at(forcing * (z.value - self.base), self.base + z.value * side)
+        )
+        inside = power(u, strength - 1) * algebra.write(integrand, z=u) / self.factor(base + side * u)
+        distance = side * (point - base)
+        return constant, self.factor(point) / power(distance, strength) * Integral(inside, (u, 0, distance))
 
     def _is_below(self, point: Ratio) -> bool:
         return self.algebra.is_positive(self.base - point)
@@ -149,7 +157,7 @@ class FirstOrder(Differential):
             total = algebra.plain(
                 analytic.unscaled({Jet(self.scalar.state, UNIT, 0): algebra.one})
             ) * self.factor(z)
-        is_below = not self.strength or (z.is_Rational and self._is_below(algebra.field(z)))
+        is_below = z.is_Rational and self._is_below(algebra.field(z))
         for key, forcing in self.forcing.items():
             constant, value = self._particular(forcing, z, is_below)
             total += algebra.plain(constant * analytic.unscaled({key: algebra.one})) * value
@@ -159,7 +167,7 @@ class FirstOrder(Differential):
         z, state = account.z, self.scalar.state
         terms = [] if self.strength else [account.pgf(state, 1) * self.factor(z)]
         for key, forcing in self.forcing.items():
-            constant, value = self._particular(forcing, z, not self.strength)
+            constant, value = self._particular(forcing, z, is_below=False)
             terms += [self.algebra.write(constant) * self._unknown(account, key) * value]
         text = "Separate the variables and integrate; the result satisfies the equation."
         if self.forcing:

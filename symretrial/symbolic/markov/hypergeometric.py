@@ -59,7 +59,7 @@ class HypergeometricTerm:
         self.shape = Pochhammers(
             self._parameters(self.above),
             self._parameters(self.below),
-            algebra.abbreviated(algebra.write(self.argument)),
+            algebra.abbreviated(algebra.write(self.argument), "x"),
         )
 
     def _parameters(self, polynomial: Ratio) -> tuple[Expr, ...]:
@@ -81,13 +81,13 @@ class HypergeometricTerm:
         centre = rest[1] / (lead * 2)
         outside, radical = square_root(algebra, centre**2 - rest[0] / lead)
         spread = algebra.write(outside if algebra.is_positive(outside) else -outside) * radical
-        spread = algebra.abbreviated(spread)
+        spread = algebra.abbreviated(spread, "d")
         return self._with_whole_part(centre) - spread, self._with_whole_part(centre) + spread
 
     def _with_whole_part(self, value: Ratio) -> Expr:
         """a/b + 1 for (a + b)/b, so that parameters which differ by whole numbers look so."""
         whole = min(_WHOLE_PARTS, key=lambda k: (value - k).size)
-        return self.algebra.abbreviated(self.algebra.write(value - whole)) + whole
+        return self.algebra.abbreviated(self.algebra.write(value - whole), "abcgh") + whole
 
     def exact(self, m: int) -> Ratio:
         term = self.algebra.one

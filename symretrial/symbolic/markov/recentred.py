@@ -66,7 +66,7 @@ class Recentred(Differential):
         state, z = self.scalar.state, account.z
         solution = account.pgf(state, self.algebra.write(self.centre)) * self._unit_solution(z, 0)[1]
         text = (
-            "Only one solution is analytic at the equation's singular point in the unit disc. The recurrence for"
-            " its Taylor coefficients there has two terms, so it is hypergeometric."
+            "Only one solution is analytic at the equation's singular point in the unit disc. The"
+            " recurrence for its Taylor coefficients there has two terms, so it is hypergeometric."
         )
         yield Step("Solution", text, (Equation(account.pgf(state, z), solution),))

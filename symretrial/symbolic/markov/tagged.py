@@ -29,10 +29,10 @@ class Tagged:
         self.transitions, self.algebra = account.transitions, account.algebra
         chain = self.transitions.chain
         chain.require_event("arrival")
-        moves = [move for _, move in self.flows.every_move()]
+        joins = [(i, move) for i, move in self.flows.every_move() if self._joining(move)]
         if chain.present != chain.serving or self.transitions.resets:
             raise NotOffered("the symbolic route follows a tagged customer only without a buffer or resets")
-        if any(self._joining(move) and move.event != "arrival" for move in moves):
+        if any(move.event != "arrival" or chain.present[move.state] < chain.present[i] for i, move in joins):
             raise NotOffered(
                 "the symbolic route follows a tagged customer only if no one returns to the orbit"
             )
@@ -121,8 +121,8 @@ class Tagged:
             Equation(residual(Term(i)), self.algebra.write(x)) for i, x in self._residual(k).items()
         ]
         text = (
-            "Tag one of the n customers in orbit, and condition on the first move. The equations for this moment"
-            " of the wait that is left have a solution that is a polynomial in n."
+            "Tag one of the n customers in orbit, and condition on the first move. The equations for this"
+            " moment of the wait that is left have a solution that is a polynomial in n."
         )
         return Step("Tagged customer", text, tuple(equations))
 

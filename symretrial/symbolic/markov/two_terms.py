@@ -16,7 +16,7 @@ from symretrial.symbolic.markov.hypergeometric import HypergeometricTerm
 from symretrial.symbolic.markov.recurrence import term_ratio
 from symretrial.symbolic.markov.transitions import MAX_FIRST_LEVELS, Transitions
 from symretrial.symbolic.rational import Ratio
-from symretrial.symbolic.series import PolynomialSeries, Series
+from symretrial.symbolic.series import Mixture, PolynomialSeries, Series
 from symretrial.symbolic.steps import Equation, NoClosedForm, Step
 
 _SCALE = "scale"
@@ -124,7 +124,7 @@ class TwoTerms:
             Equation(account.p(*x), write(self.unscaled(*x)) * self.named_scale)
             for x in [*low, (first, start)]
         )
-        text = "The ratio of consecutive terms is rational in n, so their sums are hypergeometric. They add up to 1."
+        text = "A ratio of terms that is rational in n makes their sums hypergeometric. They add up to 1."
         yield Step("Normalisation", text, (account.total_is_one(), *values))
 
 
@@ -181,7 +181,16 @@ class _Terms(Series):
     def start(self) -> int:  # type: ignore[override]
         return max(self._shape.corrections.start, self._shape.origin)
 
+    @cached_property
+    def _apart(self) -> Series | None:
+        """The states one by one, whose pFq are shorter unless their sum is a single one."""
+        if len(self.parts) == 1 or not self.algebra.n.is_in(self._shape.weight):
+            return None
+        return Mixture((_Terms(self.method, ((i, 0),)), shift) for i, shift in self.parts)
+
     def function(self, z: Expr) -> Expr:
+        if self._apart:
+            return self._apart.function(z)
         shape, terms = self._shape, []
         for k, c in enumerate(self.algebra.n.in_falling_powers(shape.weight)):
             constant, function = shape.term.derivative(z, k)
@@ -197,6 +206,8 @@ class _Terms(Series):
         return self.method.named_scale * (shape.corrections.coefficient(n) + regular)
 
     def tail(self, n: Expr) -> Expr:
+        if self._apart and (n.is_Integer or self._apart.start <= self.start):
+            return self._apart.tail(n)
         shape, level = self._shape, self.algebra.n
         m = S.Zero if (n + 1 - shape.origin).is_negative else n + 1 - shape.origin
         weight, moved, terms = shape.weight, shape.term.shape.moved(m), []
