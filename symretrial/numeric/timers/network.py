@@ -1,0 +1,272 @@
+"""The embedded chain of a process with timers, as a network of numbered nodes."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+from flint import arb, ctx, fmpq
+
+from symretrial.laws.continuous import Gamma
+from symretrial.laws.law import Law
+from symretrial.models.phases.clocks import Clocks
+from symretrial.numeric.balls import to_fmpq
+from symretrial.numeric.rational import VARIABLE, RationalFunction
+from symretrial.numeric.timers.clocks import Clock, clock_of
+from symretrial.numeric.timers.elimination import Row, add_weight
+from symretrial.numeric.timers.kernel import Rates
+from symretrial.numeric.timers.levels import END, FIRST_NODE, GONE, PASSING, STAY, Level, Network, Timer
+from symretrial.numeric.timers.rules import Orbit, Process, Step
+from symretrial.numeric.transitions import expiry
+
+_STAGES = 6
+"""An Erlang law of more stages is quicker as a clock."""
+_EXACT_STAGES = 500
+"""But in a finite chain, up to this many stages on all levels together are kept for an exact result."""
+_EXACT_BITS = 12_000
+"""Rationals are kept while the nodes of all levels, times the bits of a weight, are no more than this."""
+
+
+def starts(state: Hashable, timer: str) -> Hashable:
+    """The key of the column that holds the rate at which this timer starts in this state."""
+    return "starts", state, timer
+
+
+class _Spell(NamedTuple):
+    """A state under one timer, or under none. Its phases follow the node at which it starts."""
+
+    node: int
+    phases: Clocks | None = None
+
+
+@lru_cache(maxsize=64)
+def phases_of(law: Law) -> Clocks:
+    form = law.phase_type()
+    assert form is not None
+    return Clocks.of(*form, to_fmpq)
+
+
+def _timer_of(steps: Sequence[Step]) -> str | None:
+    return next((step.timer for step in steps if step.timer), None)
+
+
+class RuleNetwork(Network):
+    """With `clock`, every timer is given that clock in place of its law."""
+
+    def __init__(self, process: Process, clock: Clock | None = None) -> None:
+        self.process, self.top = process, process.top
+        self.clocks: dict[int, Clock] = {}
+        self.spells: dict[tuple[Hashable, str | None], _Spell] = {}
+        self.width = FIRST_NODE
+        # A move may start a timer, so the level that it leads to must be regular too.
+        self.regular = 0 if self.top is not None else process.regular + max(0, -min(self._jumps(VARIABLE)))
+        for n in self._distinct_levels():
+            for state in process.states:
+                self._add_spell(state, _timer_of(process.steps(state, n)), clock)
+        jumps = {jump for n in self._distinct_levels() for jump in self._jumps(n)}
+        self.reach = max(1, *jumps)
+        self._levels: dict[int, Level] = {}
+        self._templates: dict[int, _Template] = {}
+        timers = (timer for n in self._distinct_levels() for timer in self._exact_level(n).timers.values())
+        self.falls_under_clock = any(jump < 0 for timer in timers for jump, _ in timer.rates.steps)
+        self.skip_free = min(jumps) >= -1 and not self.falls_under_clock
+        self.exact = self.top is not None and not self.clocks and self._height() <= _EXACT_BITS
+
+    def level(self, n: int) -> Level:
+        if self.top is not None or n < self.regular:
+            return self._exact_level(n) if self.exact else self._exact_level(n).converted(arb)
+        if ctx.prec not in self._templates:
+            self._templates = {ctx.prec: _Template(self.limit)}
+        return self._templates[ctx.prec].at(n)
+
+    def rates(self, start: int, n: int) -> Rates:
+        if self.top is not None or n < self.regular:
+            return self._exact_level(n).rates(start)
+        return _rates_at(self.limit.rates(start), n)
+
+    @cached_property
+    def limit(self) -> Level:
+        return self._build(VARIABLE)
+
+    def steady_from(self, start: int) -> int | None:
+        if self.top is not None:
+            return None
+        rates = self.limit.rates(start)
+        if _varies(rates.total) or any(_varies(rate) for _, rate in rates.steps):
+            return None
+        return max((n + 1 for n in range(self.regular) if self.rates(start, n) != rates), default=0)
+
+    @cached_property
+    def columns(self) -> dict[Hashable, Row]:
+        columns: dict[Hashable, Row] = {}
+        for (state, timer), (node, phases) in self.spells.items():
+            columns.setdefault(state, {}).update(dict.fromkeys(self.timed_nodes(state, timer), 1))
+            if timer:
+                ends = {node + 1 + phase: rate for phase, rate in phases.ends} if phases else {node + END: 1}
+                columns.setdefault(expiry(state), {}).update(ends)
+                columns[starts(state, timer)] = {node: 1}
+        return columns
+
+    @cached_property
+    def server_state(self) -> dict[int, int]:
+        return {
+            node: self.process.server_state(state)
+            for (state, timer), spell in self.spells.items()
+            for node in (spell.node, *self.timed_nodes(state, timer))
+        }
+
+    def timed_nodes(self, state: Hashable, timer: str | None) -> Sequence[int]:
+        """The nodes whose unknowns are the time spent in this state under this timer."""
+        node, phases = self.spells[state, timer]
+        if phases:
+            return range(node + 1, node + 1 + phases.phases)
+        return [node + STAY if timer else node]
+
+    def key(self, state: Hashable, n: Orbit, step: Step, phase: int | None = None) -> int:
+        """The key of a move. It is made in this phase of the state's timer, if that has phases."""
+        if step.target not in self.process.states:
+            return GONE
+        level = n + step.jump if isinstance(n, int) else n
+        timer = _timer_of(self.process.steps(step.target, level))
+        if (step.target, timer) not in self.spells:
+            return GONE
+        node = self.spells[step.target, timer].node
+        same_server = self.process.server_state(step.target) == self.process.server_state(state)
+        if same_server and not step.timer and timer and timer == _timer_of(self.process.steps(state, n)):
+            node = PASSING if phase is None else node + 1 + phase
+        return step.jump * self.width + node
+
+    def _distinct_levels(self) -> Iterator[Orbit]:
+        yield from range(self.regular if self.top is None else self.top + 1)
+        if self.top is None:
+            yield VARIABLE
+
+    def _jumps(self, n: Orbit) -> set[int]:
+        return {0} | {step.jump for state in self.process.states for step in self.process.steps(state, n)}
+
+    def _add_spell(self, state: Hashable, timer: str | None, clock: Clock | None) -> None:
+        if (state, timer) in self.spells:
+            return
+        phases, size = None, 1
+        if law := timer and self.process.chain.system.law(timer):
+            if clock := clock or self._clock(law):
+                self.clocks[self.width], size = clock, 1 + END
+            else:
+                phases = phases_of(law)
+                size += phases.phases
+        self.spells[state, timer] = _Spell(self.width, phases)
+        self.width += size
+
+    def _clock(self, law: Law) -> Clock | None:
+        if isinstance(law, Gamma) and law.shape.is_Integer:
+            most = _STAGES if self.top is None else max(_STAGES, _EXACT_STAGES // (self.top + 1))
+            if law.shape <= most:
+                return None
+        return clock_of(law)
+
+    def _height(self) -> int:
+        levels = map(self._exact_level, self._distinct_levels())
+        rows = (row for level in levels for row in level.rows.values() if row)
+        return sum(max(weight.height_bits() for weight in row.values()) for row in rows)
+
+    def _exact_level(self, n: Orbit) -> Level:
+        if not isinstance(n, int):
+            return self.limit
+        if n not in self._levels:
+            self._levels[n] = self._build(n)
+        return self._levels[n]
+
+    def _build(self, n: Orbit) -> Level:
+        rows: dict[int, Row] = {}
+        timers, stuck = {}, []
+        for state in self.process.states:
+            steps = self.process.steps(state, n)
+            node, phases = self.spells[state, _timer_of(steps)]
+            if phases:
+                rows.update(self._phase_rows(state, n, node, phases))
+            elif node in self.clocks:
+                timers[node] = self._timer(state, n)
+            elif steps:
+                rows[node] = self._row(state, n, steps)
+            else:
+                stuck.append(node)
+        if n == 0 and not rows and not timers:
+            rows[stuck.pop(0)] = {}
+        return Level(rows, timers, tuple(stuck))
+
+    def _row(self, state: Hashable, n: Orbit, steps: Sequence[Step], phase: int | None = None) -> Row:
+        row: Row = {}
+        for step in steps:
+            add_weight(row, self.key(state, n, step, phase), step.weight)
+        return row
+
+    def _phase_rows(self, state: Hashable, n: Orbit, node: int, phases: Clocks) -> Iterator[tuple[int, Row]]:
+        yield node, {node + 1 + phase: prob for phase, prob in phases.initial}
+        steps, ends = self.process.steps(state, n), dict(phases.ends)
+        for phase, changes in enumerate(phases.changes):
+            made = [step for step in steps if not step.timer]
+            if phase in ends:
+                made += [step._replace(weight=step.weight * ends[phase]) for step in steps if step.timer]
+            row = self._row(state, n, made, phase)
+            for following, rate in changes:
+                add_weight(row, node + 1 + following, rate)
+            row.pop(node + 1 + phase, None)
+            yield node + 1 + phase, row
+
+    def _timer(self, state: Hashable, n: Orbit) -> Timer:
+        steps = self.process.steps(state, n)
+        moves = self._row(state, n, [step for step in steps if not step.timer])
+        moves.pop(PASSING, None)
+        passing = sorted(
+            (key // self.width, rate) for key, rate in moves.items() if key % self.width == PASSING
+        )
+        rates = Rates(_simplest(sum(moves.values(), fmpq(0))), tuple((x, _simplest(y)) for x, y in passing))
+        return Timer(rates, moves, self._row(state, n, [step for step in steps if step.timer]))
+
+
+def _varies(weight: Any) -> bool:
+    return isinstance(weight, RationalFunction) and not weight.is_constant
+
+
+def _simplest(weight: Any) -> Any:
+    return weight(0) if isinstance(weight, RationalFunction) and weight.is_constant else weight
+
+
+def _rates_at(rates: Rates, n: int) -> Rates:
+    total, *steps = (
+        rate(n) if _varies(rate) else rate for rate in [rates.total, *(x for _, x in rates.steps)]
+    )
+    return Rates(
+        total, tuple((jump, rate) for (jump, _), rate in zip(rates.steps, steps, strict=True) if rate)
+    )
+
+
+class _Template:
+    """The regular levels. What does not depend on n is made into balls once, and shared."""
+
+    def __init__(self, level: Level) -> None:
+        self._level = level.converted(lambda weight: weight if _varies(weight) else arb(_simplest(weight)))
+        self._rows = [node for node, row in level.rows.items() if any(map(_varies, row.values()))]
+        self._timers = [
+            node
+            for node, timer in level.timers.items()
+            if any(map(_varies, [*timer.moves.values(), *timer.outcomes.values()]))
+        ]
+
+    def at(self, n: int) -> Level:
+        rows, timers = dict(self._level.rows), dict(self._level.timers)
+        for node in self._rows:
+            rows[node] = _row_at(rows[node], n)
+        for node in self._timers:
+            rates, moves, outcomes = timers[node]
+            timers[node] = Timer(rates, _row_at(moves, n), _row_at(outcomes, n))
+        return Level(rows, timers, self._level.stuck)
+
+
+def _row_at(row: Row, n: int) -> Row:
+    values = {}
+    for key, weight in row.items():
+        if isinstance(weight, arb):
+            values[key] = weight
+        elif value := weight(n):
+            values[key] = arb(value)
+    return values

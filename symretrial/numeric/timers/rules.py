@@ -1,0 +1,110 @@
+"""A rule file's moves with exact weights, on the states that the chain keeps coming back to."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+from symretrial.errors import NotOffered
+from symretrial.inputs.graphs import closed_classes
+from symretrial.models.chain import Chain, Move
+from symretrial.models.description import Event
+from symretrial.numeric.balls import to_fmpq
+from symretrial.numeric.rational import RationalFunction, rational_function
+
+Orbit: TypeAlias = int | RationalFunction
+"""The orbit's size, or the variable n for every regular level at once."""
+
+_SPARE_LEVELS = 3
+
+
+class Step(NamedTuple):
+    """A move to the state `target`, or out of the process if that is None. See `chain.Move`."""
+
+    target: Any
+    jump: int
+    weight: Any
+    timer: str | None = None
+    event: Event | None = None
+
+
+class Process(ABC):
+    """Moves between pairs (state, n). A state is the server's, with whatever else must be remembered."""
+
+    chain: Chain
+    states: Sequence[Hashable]
+    top: int | None
+    """The last level, if there is one."""
+    regular: int
+    """Without a last level: from here on, the steps are those for the variable n."""
+
+    @abstractmethod
+    def steps(self, state: Any, n: Orbit) -> Sequence[Step]: ...
+
+    @abstractmethod
+    def server_state(self, state: Any) -> int: ...
+
+
+class Rules(Process):
+    """The queue itself."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain, self.top, self.regular = chain, chain.top_level, 0
+        self.states: Sequence[int] = chain.states
+        self._steps: dict[tuple[int, int], list[Step]] = {}
+        if self.top is None:
+            self.regular = chain.regular_level
+            self._keep_recurrent()
+
+    def server_state(self, state: int) -> int:
+        return state
+
+    def steps(self, state: int, n: Orbit) -> Sequence[Step]:
+        if not isinstance(n, int):
+            return self._formulas[state]
+        if (state, n) not in self._steps:
+            moves = self.chain.exact_moves(state, n)
+            self._steps[state, n] = [
+                Step(x.state, x.jump, to_fmpq(x.weight), x.timer, x.event) for x in moves
+            ]
+        return self._steps[state, n]
+
+    @cached_property
+    def _formulas(self) -> dict[int, list[Step]]:
+        return {i: list(map(_formula, self.chain.regular_moves(i))) for i in self.states}
+
+    def _keep_recurrent(self) -> None:
+        """Drop the server states that are left for good, and find out whether the orbit is in fact bounded."""
+        moves = [move for i in self.states for move in self.chain.regular_moves(i)]
+        span = max([1, *(abs(move.jump) for move in moves if isinstance(move.jump, int))])
+        cut = self.regular + (_SPARE_LEVELS + len(self.states)) * span
+        graph, waiting = {}, [(0, 0)]
+        while waiting:
+            if (state := waiting.pop()) not in graph:
+                graph[state] = [(step.target, min(state[1] + step.jump, cut)) for step in self.steps(*state)]
+                waiting += graph[state]
+        recurrent = [state for members in closed_classes(graph) for state in members]
+        highest = max(n for _, n in recurrent)
+        kept = {i for i, _ in recurrent}
+        if highest < cut:
+            self.top = highest
+            self._steps = {
+                (i, n): self._steps[i, n] if (i, n) in members else []
+                for members in [set(recurrent)]
+                for i in kept
+                for n in range(highest + 1)
+            }
+        self.states = sorted(kept)
+
+
+def _formula(move: Move) -> Step:
+    weight = rational_function(move.weight)
+    if weight is None:
+        raise NotOffered(
+            f"the numeric route needs weights that are in the end rational in n; rule {move.rule}'s is not"
+        )
+    if not isinstance(move.jump, int):
+        raise NotOffered(
+            f"with timers, the numeric route needs jumps of a fixed size; rule {move.rule} has none"
+        )
+    return Step(move.state, move.jump, weight(0) if weight.is_constant else weight, move.timer, move.event)

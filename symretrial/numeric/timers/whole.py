@@ -1,0 +1,84 @@
+"""A finite embedded chain with any falls of the orbit, eliminated as one."""
+
+from collections.abc import Callable, Iterator
+
+from flint import ctx
+
+from symretrial.numeric.balls import is_accurate, working_precision
+from symretrial.numeric.timers.crossing import INFLOW
+from symretrial.numeric.timers.dense import dense_entries
+from symretrial.numeric.timers.elimination import Elimination, Row, add_row, add_weight
+from symretrial.numeric.timers.kernel import Entry
+from symretrial.numeric.timers.levels import END, GONE, PASSING, STAY, Level, Network
+from symretrial.numeric.timers.work import Work
+
+
+def solve_whole(network: Network, work: Work, inflow: Callable[[int], Row] | None = None) -> list[Row]:
+    """The unknowns of each level. Radii grow with every node here, so the precision is raised to suit."""
+    wanted = bits = ctx.prec
+    while True:
+        bits *= 2
+        with working_precision(bits):
+            levels = _solve(network, work, inflow)
+        if all(is_accurate(weight, wanted) for level in levels for weight in level.values()):
+            return levels
+
+
+def timer_entries(network: Network, start: int, work: Work) -> dict[tuple[int, int], Entry]:
+    """By the levels at the start and later on, the timer's time and ends that are not 0."""
+    assert network.top is not None
+    levels = range(network.top + 1)
+    rates = [network.rates(start, n) for n in levels]
+    if any(jump < 0 for each in rates for jump, _ in each.steps):
+        return dense_entries(network.clocks[start], rates, work)
+    kernel = network.kernel(start, work)
+    return {
+        (m, n): entry
+        for n in levels
+        for m, entry in enumerate(zip(*kernel.column(n, 0, n + 1), strict=True))
+        if not entry[0].is_zero()
+    }
+
+
+def _solve(network: Network, work: Work, inflow: Callable[[int], Row] | None) -> list[Row]:
+    assert network.top is not None
+    width, levels = network.width, [network.level(n) for n in range(network.top + 1)]
+    entries = {start: timer_entries(network, start, work) for start in network.clocks}
+    rows = dict(_plain_rows(levels, width))
+    for start, timer_entry in entries.items():
+        for (m, n), (stay, end) in timer_entry.items():
+            if timer := start in levels[m].timers and levels[n].timers.get(start):
+                add_row(rows[m * width + start], _placed(timer.moves, n, width), stay)
+                add_row(rows[m * width + start], _placed(timer.outcomes, n, width), end)
+    inflows = (
+        {INFLOW: {n * width + x: y for n in range(len(levels)) for x, y in inflow(n).items()}}
+        if inflow
+        else {}
+    )
+    entered = {key for row in [*rows.values(), *inflows.values()] for key in row}
+    rows |= {
+        key: {} for n, level in enumerate(levels) for x in level.stuck if (key := n * width + x) in entered
+    }
+    elimination = Elimination(dict(sorted(rows.items())), inflows, work)
+    weights = elimination.weights(INFLOW if elimination.closed is None else elimination.closed)
+    solution: list[Row] = [{} for _ in levels]
+    for key, weight in weights.items():
+        if key != INFLOW:
+            solution[key // width][key % width] = weight
+    for start, timer_entry in entries.items():
+        for (m, n), (stay, end) in timer_entry.items():
+            if start in solution[m]:
+                add_weight(solution[n], start + STAY, solution[m][start] * stay)
+                add_weight(solution[n], start + END, solution[m][start] * end)
+    return solution
+
+
+def _plain_rows(levels: list[Level], width: int) -> Iterator[tuple[int, Row]]:
+    for n, level in enumerate(levels):
+        yield from ((n * width + node, _placed(row, n, width)) for node, row in level.rows.items())
+        yield from ((n * width + start, {}) for start in level.timers)
+
+
+def _placed(row: Row, n: int, width: int) -> Row:
+    """The moves from level n that lead to a node, keyed as if from level 0."""
+    return {key if key == GONE else key + n * width: x for key, x in row.items() if key % width != PASSING}
