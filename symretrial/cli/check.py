@@ -14,7 +14,8 @@ def check(
         list[str] | None,
         typer.Argument(
             metavar="[PAPER | CLAIMS.toml | MANUSCRIPT.tex|.md]...",
-            help="With none, all five papers: selvaraju, aboulhassan2005, djellab2005, artalejo1998, matrix-analytic.",
+            help="The papers are selvaraju, aboulhassan2005, djellab2005, artalejo1998 and matrix-analytic."
+            " With no argument, all five.",
         ),
     ] = None,
     latex: Annotated[str | None, typer.Option(metavar="FORMULA", help="One formula to check.")] = None,

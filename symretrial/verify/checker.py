@@ -1,9 +1,15 @@
 """Claims to results, one after another, so that a refutation can be traced to an earlier one."""
 
+from dataclasses import replace
+
 from symretrial.latex.echo import read_as
 from symretrial.latex.reading import Reading
 from symretrial.verify.claims import Claim
 from symretrial.verify.judge import Refutation, judge
+from symretrial.verify.repair.derived import derived_formula
+from symretrial.verify.repair.inheritance import rests_on
+from symretrial.verify.repair.search import repairs
+from symretrial.verify.repair.special import special_cases
 from symretrial.verify.results import Result
 
 
@@ -31,4 +37,27 @@ class Checker:
             line=claim.line,
             file=claim.file,
         )
+        if not isinstance(judged, Refutation):
+            return result
+        result = self._explained(result, judged) if self.repairs else result
+        self.refuted.append(judged)
         return result
+
+    def _explained(self, result: Result, refutation: Refutation) -> Result:
+        cases = special_cases(refutation)
+        origins = [earlier.claim.label for earlier in rests_on(refutation, self.refuted)]
+        remarks = [result.detail]
+        if cases:
+            remarks.append(
+                f"of the special cases tried, it holds only {' or '.join(x.phrase for x in cases)}"
+            )
+        if origins:
+            remarks.append(f"it rests on the refuted {', '.join(f'({label})' for label in origins)}")
+        return replace(
+            result,
+            detail="; ".join(remarks),
+            repairs=tuple(repairs(refutation)),
+            special_cases=tuple(case.latex for case in cases),
+            derived=derived_formula(refutation),
+            rests_on=tuple(origins),
+        )

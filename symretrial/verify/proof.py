@@ -61,8 +61,8 @@ class _Derivations:
 _derivations = lru_cache(maxsize=64)(_Derivations)
 
 
-def _is_worth_deriving(system: System, atoms: set[Quantity]) -> bool:
-    """Only small models derive within the budget. Asking by structure keeps verdicts the same on any machine."""
+def is_worth_deriving(system: System, atoms: set[Quantity]) -> bool:
+    """Only small models derive within the budget. To ask by structure keeps verdicts repeatable."""
     model = system.model
     if model.structure == "phases" or any(atom.name.startswith(_TAGGED) for atom in atoms):
         return False
@@ -107,7 +107,7 @@ def _reduces(trial: Trial, place: int, tally: Tally) -> bool:
     if is_zero(difference, wholes):
         return True
     atoms = {atom for atom in difference.atoms(Quantity) if not atom.is_of_law}
-    if not (atoms and _stays_in_the_states(atoms, tally, system) and _is_worth_deriving(system, atoms)):
+    if not (atoms and _stays_in_the_states(atoms, tally, system) and is_worth_deriving(system, atoms)):
         return False
     forms = {atom: _derivations(system).closed_form(atom) for atom in sympy.ordered(atoms)}
     return is_zero(system.specialize(carried_out(difference.xreplace(forms))), wholes)

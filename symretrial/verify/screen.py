@@ -13,7 +13,8 @@ _CASES = 3
 _SECONDS = 2
 
 
-def _glance(trial: Trial) -> bool | None:
+def glance(trial: Trial) -> bool | None:
+    """Whether it holds in a few cases at its first points. None if those do not tell."""
     verdict = None
     populated = ((site, cases) for site, cases in trial.cases() if cases)
     for site, cases in islice(populated, _POINTS):
@@ -33,7 +34,7 @@ def seems_true(claim: Claim, reading: Reading) -> bool | None:
     def look() -> bool | None:
         verdicts = []
         for trial in claim.trials(reading):
-            verdicts.append(_glance(trial))
+            verdicts.append(glance(trial))
             if verdicts[-1] is False:
                 return False
         return any(verdicts) or None

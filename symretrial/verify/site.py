@@ -22,9 +22,13 @@ from symretrial.verify.calculus.arithmetic import ZERO, exact_middle, key_of, wh
 from symretrial.verify.calculus.compiler import compiled
 from symretrial.verify.calculus.frame import Code, Frame
 from symretrial.verify.calculus.removable import with_limit
+from symretrial.verify.comparison import PRECISIONS
 
 _ARGUMENT = Dummy("x")
 _MOST_KEPT = 40_000
+_FAR_LEVELS = (138, 150)
+_JUST_OUTSIDE = fmpq(1001, 1000)
+_CONVERGENT = fmpq(97, 100)
 
 
 @lru_cache(maxsize=1024)
@@ -83,6 +87,15 @@ class Site:
         bounded = [law for law in self.laws.values() if isinstance(law, Deterministic | Uniform)]
         return [ZERO, *(to_fmpq(end) for law in bounded for end in law.arguments)]
 
+    @cached_property
+    def _far_ratio(self) -> arb:
+        """How fast the orbit's law falls far out. A solver would take long to find that a series diverges."""
+        tail = quantity("orbit_tail", _ARGUMENT)
+        if self.top_level is not None:
+            return arb(0)
+        near, far = (self.quantity(tail, [fmpq(level)], PRECISIONS[0]) for level in _FAR_LEVELS)
+        return arb(far / near).root(_FAR_LEVELS[1] - _FAR_LEVELS[0]) if far > 0 else arb(0)
+
     def texts(self) -> dict[str, str]:
         """The point as `eval` reads it: each parameter's own value, and the symbols that `given` brought."""
         system = self.system
@@ -124,6 +137,12 @@ class Site:
         for kind, value in zip(atom.spec.kinds, values, strict=True):
             if kind in ("order", "time") and value < 0:
                 raise UndefinedError(f"an argument of {atom.spec.signature} is negative")
+            if (
+                kind == "point"
+                and abs(value) > _JUST_OUTSIDE
+                and not abs(value) * self._far_ratio < _CONVERGENT
+            ):
+                raise UndefinedError(f"the series {atom.spec.signature} diverges, or nearly")
             arguments.append(value if kind in ("point", "time") else whole(value, f"an index of {atom.name}"))
             if kind == "order":
                 limits.require_within(int(arguments[-1]), limits.ORDER, f"the order in {atom.spec.signature}")

@@ -68,7 +68,8 @@ class Tally:
             opening = "too few points could be evaluated" if held else "it could not be evaluated"
             return f"{opening}: {self._first('beyond reach')}"
         if self._is_mostly_undefined():
-            return f"a side is undefined at {'most points' if held else 'every point'}: {self._first('undefined')}"
+            where = "most points" if held else "every point"
+            return f"a side is undefined at {where}: {self._first('undefined')}"
         if not held and self.records["inadmissible"]:
             return self._first("inadmissible")
         return None if held else "no admissible, stable point was found that meets its conditions"

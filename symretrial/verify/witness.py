@@ -15,12 +15,12 @@ from symretrial.verify.site import Site
 _MOST_QUANTITIES = 6
 
 
-def _target(atom: Quantity, arguments: list[Expr]) -> str:
+def target_text(atom: Quantity, arguments: list[Expr]) -> str:
     """The quantity as `eval -q` reads it."""
     shown = list(map(value_text, arguments))
     variables = [place for place, order in enumerate(atom.orders) if order]
     for place in variables:
-        shown[place] = f"variable{place}"
+        shown[place] = f"{atom.spec.letters[place]}_"
     text = f"{atom.name}({', '.join(shown)})" if shown else atom.name
     for place in variables:
         text = f"derivative({text}, {shown[place]}, {value_text(arguments[place])}, {atom.orders[place]})"
@@ -33,7 +33,7 @@ def _targets(exprs: Iterable[Expr], site: Site, letters: Mapping[Symbol, Rationa
     for atom in sympy.ordered({atom for expr in exprs for atom in expr.atoms(Quantity)}):
         arguments = [site.system.substitute(x.xreplace(letters)) for x in atom.args]
         if all(x.is_Rational for x in arguments[atom.is_of_law :]):
-            found.append(_target(atom, arguments))
+            found.append(target_text(atom, arguments))
     return found[:_MOST_QUANTITIES]
 
 

@@ -42,7 +42,7 @@ def whole(value: Number, what: str) -> int:
 
 
 def may_be_zero(value: Number) -> bool:
-    return not value != 0
+    return value.contains(0) if type(value) is arb else value == 0
 
 
 def shortened(value: Number) -> Number:

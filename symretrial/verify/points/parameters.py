@@ -1,4 +1,4 @@
-"""The parameter points of a claim: the standard ones that meet its conditions, and more near their borders."""
+"""A claim's parameter points: the standard ones that meet its conditions, and more at their borders."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
