@@ -97,7 +97,7 @@ class _Writer:
 
     def _cheapest(self, polynomial: fmpq_mpoly, search: bool) -> _Sum:
         plain = self._sum([self._monomial(powers, c) for powers, c in polynomial.terms()])
-        if not 2 < len(polynomial) <= _NESTED_TERMS or plain.cost < 2 * len(polynomial) + 2:
+        if not 2 < len(polynomial) <= _NESTED_TERMS or plain.cost < 2 * len(polynomial) + 3:
             return plain
         splits = sorted(self._splits(polynomial), key=_promise)
         tried = splits[: 4 if len(polynomial) <= _SEARCHED_TERMS else 2 if search else 1]
@@ -118,7 +118,9 @@ class _Writer:
 
     @staticmethod
     def _sum(terms: list[_Product]) -> _Sum:
-        return _Sum(tuple(terms), sum(term.cost for term in terms))
+        """A bracket costs 1, but a complement such as 1 - p reads as easily as a letter."""
+        cost = sum(term.cost for term in terms)
+        return _Sum(tuple(terms), _Atom.cost if cost == _Atom.cost + 1 else cost + 1)
 
 
 def _promise(halves: tuple[fmpq_mpoly, fmpq_mpoly]) -> int:

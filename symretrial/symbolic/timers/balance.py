@@ -78,7 +78,7 @@ class Balance:
 
     @cached_property
     def equations(self) -> dict[int, Equation]:
-        """For each unbounded state: the flow out of it, or the rate of its timer's starts, and the flow in."""
+        """For each unbounded state: the flow out of it, or its timer's starts, and the flow in."""
         return {j: Equation(self._used(j), self._inflow(j)) for j in self.shape.unbounded}
 
     @cached_property
@@ -99,8 +99,12 @@ class Balance:
         if any(jump < -1 for i in self.shape.unbounded for _, jump in self.shape.regular[i].ways):
             raise NoClosedForm(f"the orbit can fall by more than one, and {_NEEDS_A_ROOT}")
         top = self.shape.first_levels
-        first = [self.unknowns.at(*state) for state in self.shape.states_below(top)]
-        columns = [self.unknowns.at(*state) for state in reversed(self.shape.states_below(top + 1))]
+        # The last unknown to be eliminated stays free: a probability of a low level, if there is one.
+        states = sorted(
+            self.shape.states_below(top + 1), key=lambda x: (x[1] == top, bool(self.shape.row(*x).timer))
+        )
+        first = [self.unknowns.at(i, n) for i, n in states if n < top]
+        columns = [self.unknowns.at(*state) for state in reversed(states)]
         solved = solve_linear(self._first_equations, columns)
         free = [unknown for unknown in first if unknown not in solved]
         if len(free) != 1:

@@ -5,10 +5,10 @@ from sympy import Add, Dummy, Expr, S, factorial
 from symretrial.errors import NotOffered
 from symretrial.models.quantities import Quantity
 from symretrial.symbolic.steps import Equation, Part, Step
+from symretrial.symbolic.taylor import expand, line
 from symretrial.symbolic.timers.balance import Pair
 from symretrial.symbolic.timers.integrals import integral
 from symretrial.symbolic.timers.stationary import Stationary
-from symretrial.symbolic.timers.taylor import expand, line
 from symretrial.symbolic.timers.transient import Discounted, order_of
 
 MAX_ORDER = 6

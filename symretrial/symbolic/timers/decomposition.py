@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from sympy import Add, Expr, Mul, S, bell, factorial
+from sympy import Add, Dummy, Expr, Mul, S, bell, factorial
 from sympy.functions.combinatorial.numbers import stirling
 
 from symretrial.limits import require_within
 from symretrial.models.quantities import Quantity
 from symretrial.symbolic.rational import Ratio
 from symretrial.symbolic.steps import Equation, Part, Step
+from symretrial.symbolic.taylor import Laurent
 from symretrial.symbolic.timers.stationary import Stationary
 from symretrial.symbolic.timers.style import length
-from symretrial.symbolic.timers.taylor import Laurent
 from symretrial.symbolic.timers.visits import Stay
 
 MAX_OPEN_ORDER = 8
@@ -31,7 +31,7 @@ _MOMENTS = (
 
 
 def product_step(law: Stationary, target: Quantity) -> Step | None:
-    """The derivation of a generating function or a moment, if the law is a product and a formula is wanted."""
+    """The step to a generating function or a moment, if the law is a product and a formula is wanted."""
     words = target.name.split("_")
     size = next((word for word in words if word in _SIZES), None)
     if size is None or any(target.orders) or not (law.is_homogeneous or law.balance.carrier is None):
@@ -104,10 +104,11 @@ def _cumulants(law: Stationary, multiplier: Expr, count: int) -> Iterator[list[E
 
 
 def _sum(law: Stationary, terms: list[Expr]) -> Expr:
-    """The terms written one by one, or as one fraction if that is much shorter."""
+    """The terms written one by one, or as one fraction if that is shorter."""
     apart = Add(*map(law.write, terms))
     together = law.write(Add(*terms)) if length(apart) <= _COMBINED else apart
-    return together if 3 * length(together) < 2 * length(apart) else apart
+    gain = 2 if apart.has(Quantity) else 0  # a sum shows what each moment of a law contributes
+    return together if length(together) + gain < length(apart) else apart
 
 
 def _moment_step(law: Stationary, size: str, target: Quantity) -> Step | None:
@@ -121,9 +122,10 @@ def _moment_step(law: Stationary, size: str, target: Quantity) -> Step | None:
         value = _sum(law, [Add(*cumulants) for cumulants in factors])
     else:
         sums = (_sum(law, list(column)) for column in zip(*factors, strict=True))
-        named = [Part.named(f"m_{{{k}}}", body) for k, body in enumerate(sums, 1)]
+        named = {Dummy(): Part.named(f"m_{{{k}}}", body) for k, body in enumerate(sums, 1)}
         weights = (
             {order: 1} if "factorial" in target.name else {k: stirling(order, k) for k in range(1, order + 1)}
         )
-        value = Add(*(weight * bell(k, j, named) for k, weight in weights.items() for j in range(1, k + 1)))
+        terms = (weight * bell(k, j, list(named)) for k, weight in weights.items() for j in range(1, k + 1))
+        value = Add(*terms).xreplace(named)
     return Step(target.name.replace("_", " ").capitalize(), _MOMENTS, (Equation(target, value),))

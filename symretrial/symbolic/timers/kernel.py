@@ -25,12 +25,8 @@ def growth_function(balance: Balance) -> Part | None:
     for i in reversed(others):
         _bypass(flows, i, visits.used(shape.regular[i]))
     growth = flows[carrier][carrier]
-    transforms = [atom for atom in growth.atoms(Quantity) if atom.has(balance.z)]
-    return (
-        Part.named(r"\Omega", growth, balance.z)
-        if len(transforms) > 1 or (transforms and growth.is_Add)
-        else None
-    )
+    is_compound = not isinstance(growth, Quantity) and any(x.has(balance.z) for x in growth.atoms(Quantity))
+    return Part.named(r"\Omega", growth, balance.z) if is_compound else None
 
 
 def _bypass(flows: dict[int, dict[int, Expr]], state: int, used: Expr) -> None:

@@ -6,13 +6,13 @@ from functools import cache, cached_property
 from sympy import Add, Dummy, Expr, S, exp, factorial
 
 from symretrial.symbolic.powers import power
-from symretrial.symbolic.rational import Ratio, cancel
+from symretrial.symbolic.rational import Ratio, cancel, generators_of
 from symretrial.symbolic.steps import NoClosedForm, Part, expand_parts
+from symretrial.symbolic.taylor import Laurent, expand, line
 from symretrial.symbolic.timers.balance import Balance, Pair
 from symretrial.symbolic.timers.integrals import closed_exponential, integral
 from symretrial.symbolic.timers.kernel import growth_function
 from symretrial.symbolic.timers.style import Style, length
-from symretrial.symbolic.timers.taylor import Laurent, expand, line
 
 _Y_AT_ONE, _C = Dummy("A"), Dummy("C")
 
@@ -41,7 +41,10 @@ class Stationary:
 
     def polish(self, expr: Expr) -> Expr:
         """The same for a result that may be at its shortest already. Numbers are left as they are."""
-        return min(self.write(expr), expr, key=length) if expr.free_symbols else expr
+        if not expr.free_symbols:
+            return expr
+        is_written = self.load is not None and self.load in generators_of([expr])
+        return min(self.write(expr), expr, key=length) if is_written else self.write(expr)
 
     @cached_property
     def is_homogeneous(self) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from sympy import Expr, Mul, Rational, S, Symbol, exp, preorder_traversal
+from sympy import Expr, Mul, Rational, S, Symbol, exp
 
 from symretrial.models.quantities import Quantity
 from symretrial.models.system import System
@@ -21,12 +21,9 @@ _ATOMS_TRIED = 2
 
 def length(expr: Expr) -> int:
     """The number of atoms, where a transform or a named part counts as one."""
-    walk, count = preorder_traversal(expr), 0
-    for node in walk:
-        if not (node.is_Add or node.is_Mul or node.is_Pow):
-            walk.skip()
-            count += node != -1
-    return count
+    if expr.is_Add:
+        return sum(map(length, expr.args))
+    return sum(length(x) for x in expr.args if x != -1) if expr.is_Mul or expr.is_Pow else 1
 
 
 class Style:

@@ -14,9 +14,9 @@ from symretrial.models.quantities import Quantity
 from symretrial.symbolic.markov.algebra import Variable
 from symretrial.symbolic.rational import Ratio
 from symretrial.symbolic.steps import Equation, expand_parts
+from symretrial.symbolic.taylor import Laurent, expand, line
 from symretrial.symbolic.timers.balance import Balance, Pair
 from symretrial.symbolic.timers.stationary import Stationary
-from symretrial.symbolic.timers.taylor import Laurent, expand, line
 from symretrial.symbolic.timers.visits import Visits
 
 _SLANT = Dummy("y")

@@ -37,7 +37,7 @@ def _require_one_stay_in_orbit(law: Stationary) -> None:
 
 
 def _joining_flows(system: Discounted) -> dict[int, Expr]:
-    """The flows of newly tagged customers into each state, by the number of others, as forms in the unknowns."""
+    """The flows of newly tagged customers into each state, by the number of others."""
     stationary, z = system.law.balance, system.z
     flows: dict[int, Expr] = defaultdict(lambda: S.Zero)
     for i in stationary.shape.unbounded:
