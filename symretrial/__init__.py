@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from symretrial.evaluate.derivation import Derivation
     from symretrial.queues import Queue, model
     from symretrial.symbolic.finite.discrete import discrete_transform, inverse_discrete_transform
+    from symretrial.tables.sweep import table
 
 __version__ = "0.1.0"
 
@@ -28,6 +29,7 @@ _HOMES = {
     "model": "queues",
     "Queue": "queues",
     "Answer": "evaluate.answers",
+    "table": "tables.sweep",
     "Derivation": "evaluate.derivation",
     "check": "checking",
     "discrete_transform": "symbolic.finite.discrete",
@@ -50,6 +52,7 @@ __all__ = [
     "discrete_transform",
     "inverse_discrete_transform",
     "model",
+    "table",
 ]
 
 

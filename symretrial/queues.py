@@ -6,12 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from symretrial.evaluate.answers import Answer, answer
 from symretrial.evaluate.derivation import Derivation, derive
+from symretrial.limits import require_digits
 from symretrial.models.catalog import ModelSource, find_model
 from symretrial.models.system import System
-from symretrial.models.values import read_law_files
+from symretrial.models.values import rational_value, read_law_files
 
 if TYPE_CHECKING:
     from mpmath import mpf
+
+    from symretrial.approximations.method import Approximation
+    from symretrial.simulation.estimates import Estimate
 
 
 class Queue:
@@ -44,6 +48,37 @@ class Queue:
     def derive(self, quantity: str | None = None) -> Derivation:
         """A formula in the open parameters. Without a quantity, the stationary law."""
         return derive(self._system, quantity)
+
+    def simulate(
+        self,
+        *quantities: str,
+        retrial: Any = None,
+        moves: int = 200_000,
+        seed: int = 0,
+        confidence: float = 0.95,
+    ) -> list[Estimate]:
+        """Estimates with confidence intervals, all from one seeded path. `retrial` is a law of retrial times."""
+        from symretrial.simulation.estimates import simulate
+
+        return simulate(self._system, quantities, retrial, moves, seed, confidence)
+
+    def approximate(self, method: str, quantity: str, digits: int = 8, **settings: Any) -> Approximation:
+        """An approximation from the literature, with its error where the exact value is known."""
+        from symretrial.approximations.method import approximation, prepared
+
+        return approximation(method, prepared(method, self._system, settings), quantity, digits)
+
+    def infinite_product(self, z: Any, digits: int = 30) -> mpf:
+        """For `geo-g1`: the product of G(r^k z) over k >= 0, factor by factor, with a bound on its tail."""
+        from symretrial.symbolic.slotted.product import factor_product
+
+        require_digits(digits)
+        return factor_product(self._system, rational_value("z", z), digits)
+
+    def _repr_markdown_(self) -> str:
+        from symretrial.evaluate.formats import model_in_markdown
+
+        return model_in_markdown(self._system)
 
     def __repr__(self) -> str:
         return f"<Queue {self._system}>"

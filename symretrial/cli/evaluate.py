@@ -12,8 +12,6 @@ from symretrial.cli.options import (
     system_from,
 )
 
-_EXACT_SHOWN_UP_TO = 200
-
 
 def evaluate(
     model: ModelArgument,
@@ -44,10 +42,5 @@ def evaluate(
             for x in answers
         ]
         print(json.dumps({"model": system.model.name, "params": system.texts(), "results": results}))
-        return
-    for x in answers:
-        exact = (
-            f"exactly {x.exact}; " if x.exact is not None and len(str(x.exact)) <= _EXACT_SHOWN_UP_TO else ""
-        )
-        routes = "both routes agree" if len(x.routes) == 2 else x.note or f"{x.routes[0]} route"
-        print(f"{x.quantity} = {x.text}  ({exact}{routes})")
+    else:
+        print(*answers, sep="\n")

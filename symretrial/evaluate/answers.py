@@ -8,6 +8,7 @@ from mpmath import mpf
 from sympy import Expr, Rational
 
 from symretrial import limits
+from symretrial.display import html_table
 from symretrial.errors import (
     LimitError,
     NotOffered,
@@ -28,6 +29,7 @@ from symretrial.numeric.route import solver_of
 Route = Literal["both", "symbolic", "numeric"]
 DEFAULT_DIGITS = 30
 _SHORT_EXACT_BITS = 3300
+_EXACT_SHOWN_UP_TO = 200
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,22 @@ class Answer:
     routes: tuple[str, ...]
     note: str | None = None
     """Why only one route answered, and what second opinion or limit it had."""
+
+    def __str__(self) -> str:
+        is_shown = self.exact is not None and len(str(self.exact)) <= _EXACT_SHOWN_UP_TO
+        routes = "both routes agree" if len(self.routes) == 2 else self.note or f"{self.routes[0]} route"
+        return f"{self.quantity} = {self.text}  ({f'exactly {self.exact}; ' * is_shown}{routes})"
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        row = [
+            self.quantity,
+            self.text,
+            "" if self.exact is None else self.exact,
+            self.note or ", ".join(self.routes),
+        ]
+        return html_table(["quantity", "value", "exact", "routes"], [row])
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 
 from sympy import Symbol
 
+from symretrial.display import html_table
 from symretrial.errors import InputError
 from symretrial.evaluate.example import Example
 from symretrial.inputs.files import read_text
 from symretrial.inputs.toml import as_list, as_table, as_text, parse_toml
 from symretrial.latex.given import given_clause, given_items
 from symretrial.latex.printer.layout import LINE_WIDTH, width
+from symretrial.latex.printer.transitions import transition_rows
 from symretrial.latex.printer.vocabulary import OwnNotation
 from symretrial.latex.printer.writer import Display, Writer
 from symretrial.models.system import System
@@ -114,3 +116,16 @@ def plain_account(derivation: Derivation, notation: NotationSource) -> str:
     if derivation._stopped:
         lines.append(textwrap.fill(f"The derivation stopped: {derivation._stopped}", _TEXT_WIDTH))
     return "\n".join([*lines, _plain_stability(derivation, writer)])
+
+
+def model_in_markdown(system: System) -> str:
+    """For a notebook: the name, the values and the transitions."""
+    writer = Writer(system, None, None, lambda _: 0)
+    values = [f"{name} = {text}" for name, text in system.texts().items()]
+    values += [f"open: {', '.join(system.open_parameters)}"] * bool(system.open_parameters)
+    text = html_table([system.model.name, system.model.description], [["", value] for value in values])
+    if rows := transition_rows(system, writer.latex):
+        body = r" \\ ".join(" & ".join(row) for row in rows)
+        heading = r"\text{when} & \text{to} & \text{rate or probability} \\ \hline"
+        text += f"\n\n$$\\begin{{array}}{{lll}} {heading} {body} \\end{{array}}$$"
+    return text

@@ -1,6 +1,5 @@
 """A derived formula as a Python function, which refuses what the model refuses."""
 
-import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
@@ -17,11 +16,10 @@ from symretrial.evaluate.answers import expression_answer
 from symretrial.evaluate.stability import with_condition
 from symretrial.inputs.expressions import Entry
 from symretrial.inputs.names import unknown_name
-from symretrial.laws.law import require_number
 from symretrial.models.quantities import Quantity
 from symretrial.models.system import System
 from symretrial.models.targets import specialized_target
-from symretrial.models.values import plain_value
+from symretrial.models.values import rational_value
 from symretrial.numeric.balls import bits_for
 from symretrial.symbolic.evaluator import compile_expression
 from symretrial.symbolic.route import require_stable
@@ -30,19 +28,6 @@ from symretrial.symbolic.steps import Equation, expand_parts
 Compiled = Callable[[Mapping[Symbol, Rational]], Any]
 _GUARD_DIGITS = 3
 _DOUBLE_DIGITS = 30
-_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]{1,99}|/[1-9][0-9]{0,99})?")
-
-
-def _number(name: str, given: Any) -> Rational:
-    if isinstance(given, str) and _PLAIN_NUMBER.fullmatch(given):  # spares the parser on the usual input
-        whole, _, decimals = given.partition(".")
-        top, _, bottom = whole.partition("/")
-        return Rational(int(top + decimals), int(bottom or 10 ** len(decimals)))
-    value = plain_value(given)
-    require_number(value, name, signed=True)
-    if not value.is_Rational:
-        raise InputError(f"{name} needs a number, not {value}")
-    return value
 
 
 class Evaluator:
@@ -113,7 +98,7 @@ class Evaluator:
         return {system.substitute(Symbol(name)) for name in opened}
 
     def _at(self, given: dict[str, Any]) -> mpf | float:
-        arguments = {x: _number(name, given.pop(name)) for name, x in self._arguments.items()}
+        arguments = {x: rational_value(name, given.pop(name)) for name, x in self._arguments.items()}
         try:
             system, compiled, values = self._prepare(**given)
         except TypeError:  # a list or an array is no key of the cache

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal
 
 from sympy import Expr, Function, S
 from sympy.core.function import ArgumentIndexError
+from sympy.functions.combinatorial.numbers import stirling
 
 # state: a reported i; count and order: 0, 1, ...; point: in [-1, 1]; time: 0 or more; law: a law's name
 Kind = Literal["state", "count", "order", "point", "time", "law"]
@@ -130,6 +131,11 @@ class Quantity(Function):
             return S.One
         if cls.name == "law_pgf" and not cls.orders[1] and args[1] in (0, 1):
             return args[1]
+        if cls.name == "law_pgf" and args[1] == 1:  # a factorial moment
+            k = cls.orders[1]
+            return sum(
+                stirling(k, j, kind=1, signed=True) * quantity("moment", args[0], j) for j in range(1, k + 1)
+            )
         return None
 
     @property

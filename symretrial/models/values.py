@@ -1,10 +1,11 @@
 """A parameter's value: read from what the user gave, and held against its domain."""
 
 import os
+import re
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from sympy import Basic, Expr, Float, MatrixBase, Symbol, Tuple
+from sympy import Basic, Expr, Float, MatrixBase, Rational, Symbol, Tuple
 
 from symretrial.errors import InputError
 from symretrial.inputs.expressions import Scope, parse
@@ -17,6 +18,7 @@ from symretrial.models.description import NUMBER_DOMAINS, Model, Parameter
 
 Value: TypeAlias = Expr | Tuple | Law
 """A number, an expression in symbols, a list of those, or a law. An open parameter is its own symbol."""
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]{1,99}|/[1-9][0-9]{0,99})?")
 
 
 def plain_value(given: Any) -> Basic:
@@ -31,6 +33,18 @@ def plain_value(given: Any) -> Basic:
         symbols = {symbol: Symbol(symbol.name) for symbol in given.free_symbols}
         return given.xreplace(symbols | {number: exact_number(number) for number in given.atoms(Float)})
     return exact_number(given[()] if getattr(given, "ndim", None) == 0 else given)
+
+
+def rational_value(name: str, given: Any) -> Rational:
+    if isinstance(given, str) and _PLAIN_NUMBER.fullmatch(given):  # spares the parser on the usual input
+        whole, _, decimals = given.partition(".")
+        top, _, bottom = whole.partition("/")
+        return Rational(int(top + decimals), int(bottom or 10 ** len(decimals)))
+    value = plain_value(given)
+    require_number(value, name, signed=True)
+    if not value.is_Rational:
+        raise InputError(f"{name} needs a number, not {value}")
+    return value
 
 
 def _law_value(given: Any, domain: str) -> Value:

@@ -44,9 +44,7 @@ def _everywhere(expr: Basic, rewrite: Callable[[Expr], Expr]) -> Basic:
 
 
 def _is_moment(expr: Expr) -> bool:
-    return isinstance(expr, Quantity) and (
-        expr.name == "moment" or (expr.name == "law_pgf" and expr.args[1] == 1)
-    )
+    return isinstance(expr, Quantity) and expr.name == "moment"
 
 
 def _replace_leaf(expr: Expr, leaf: Expr, value: Expr) -> Expr:

@@ -1,9 +1,10 @@
 """A model's transitions as rows of LaTeX: when, to where, and at what rate."""
 
+import re
+
 import sympy
 from sympy import Expr
 
-from symretrial.latex.escape import escaped
 from symretrial.latex.printer.formula import FormulaPrinter
 from symretrial.models.chain import chain_of
 from symretrial.models.description import LEVEL, STATE
@@ -14,11 +15,15 @@ from symretrial.models.system import System
 Row = tuple[str, str, str]
 
 
+def identifier_in_latex(name: str) -> str:
+    return re.sub("[^A-Za-z0-9]", r"\\_", name)
+
+
 def weight_in_latex(weight: Expr, timer: str | None, printer: FormulaPrinter) -> str:
     if timer is None:
         return printer.doprint(weight)
     chance = "" if weight == 1 else rf", \text{{ with probability }} {printer.doprint(weight)}"
-    return rf"\text{{after {escaped(timer)}}}{chance}"
+    return rf"\text{{after }} \mathit{{{identifier_in_latex(timer)}}}{chance}"
 
 
 def _rule_row(rule: Rule, printer: FormulaPrinter) -> Row:

@@ -1,0 +1,1 @@
+"""Discrete-event simulation of rule files: a third opinion, which shares nothing with the two routes."""
