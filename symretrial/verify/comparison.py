@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 from flint import arb, fmpq
@@ -15,6 +16,7 @@ from symretrial.verify.calculus.arithmetic import Singular, may_be_zero
 DIGITS = 50
 PRECISIONS = (224, 320, 640, 1280, 2560)
 
+_PATIENCE = PRECISIONS[2]
 _TOLERANCE = fmpq(1, 10**DIGITS)
 _SHOWN_DIGITS = 30
 _ROUGH_BITS = 30
@@ -93,43 +95,42 @@ def _is_repeated(earlier: tuple[Number, Number] | None, values: tuple[Number, Nu
     return earlier is not None and all(arb(a).overlaps(arb(b)) for a, b in zip(earlier, values, strict=True))
 
 
+OBSTACLES = (UndefinedError, ZeroDivisionError, UnstableError, LimitError, NotOffered, InputError)
+
+
+def obstacle(error: Exception) -> Outcome:
+    """What it means for a case that a side could not be evaluated."""
+    if isinstance(error, UndefinedError | ZeroDivisionError):
+        return Outcome("undefined", str(error) if isinstance(error, UndefinedError) else "it divides by zero")
+    return Outcome("inadmissible" if isinstance(error, UnstableError) else "beyond reach", str(error))
+
+
 def compare(measure: Measure, link: Link, scale: Callable[[int], Number] = lambda bits: fmpq(0)) -> Outcome:
     """`scale` gives the size of the sides' terms, and is asked only if both sides are about zero."""
     failed: tuple[Number, Number] | None = None
-    residue: arb | None = None
-    last = Outcome("beyond reach", f"the sides cannot be told to {DIGITS} digits")
+    width: arb | None = None
     for bits in PRECISIONS:
+        last = Outcome("beyond reach", f"the sides cannot be told to {DIGITS} digits")
         try:
             with working_precision(bits):
                 values = measure(bits)
-                verdict = _decided(link, *values, lambda bits=bits: scale(bits), residue)
-                width = arb(values[0] - values[1]).rad()
-        except Singular as singular:
-            last = Outcome("undefined", str(singular))
-            if singular.certain or bits >= PRECISIONS[2]:
-                break
-            continue
-        except (UndefinedError, ZeroDivisionError) as error:
-            last = Outcome(
-                "undefined", str(error) if isinstance(error, UndefinedError) else "it divides by zero"
-            )
-            break
-        except UnstableError as error:
-            return Outcome("inadmissible", str(error))
-        except (LimitError, NotOffered, InputError) as error:
-            last = Outcome("beyond reach", str(error))
+                verdict = _decided(link, *values, partial(scale, bits), width)
+                width, before = arb(values[0] - values[1]).rad(), width
+        except OBSTACLES as error:
+            last = obstacle(error)
+            if isinstance(error, Singular) and not error.certain and bits < _PATIENCE:
+                continue
             break
         if verdict:
             return Outcome("holds", values=values)
-        if verdict is False and _is_repeated(failed, values):
-            return Outcome("fails", values=values)
-        if verdict is None and residue is not None and not width < residue / 2 and bits >= PRECISIONS[2]:
+        if verdict is False:
+            if _is_repeated(failed, values):
+                return Outcome("fails", values=values)
+            failed = values
+        elif before is not None and bits >= _PATIENCE and not width < before / 2:
             break  # more bits do not help
-        failed, residue = values if verdict is False else failed, width
     return (
-        last
-        if failed is None
-        else Outcome("doubtful", "the sides seem to differ, but not at every precision")
+        last if failed is None else Outcome("doubtful", "the sides differ, but not alike at two precisions")
     )
 
 

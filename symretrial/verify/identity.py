@@ -86,6 +86,8 @@ class _Normaliser:
     def _normal(self, expr: Expr) -> Expr:
         if expr.is_Add or expr.is_Mul:
             return expr.func(*map(self, expr.args))
+        if isinstance(expr, sympy.UnevaluatedExpr):
+            return self(expr.args[0])
         if expr.is_Pow:
             return self._power(self(expr.base), self(expr.exp))
         if isinstance(expr, sympy.exp) or expr is S.Exp1:

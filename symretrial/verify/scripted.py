@@ -20,7 +20,7 @@ from symretrial.models.targets import parse_target, quantity_scope
 from symretrial.numeric.balls import Number, to_fmpq, working_precision
 from symretrial.verify.calculus.compiler import evaluate
 from symretrial.verify.calculus.frame import Frame
-from symretrial.verify.comparison import PRECISIONS, Link, Outcome, compare, texts
+from symretrial.verify.comparison import OBSTACLES, PRECISIONS, Link, Outcome, compare, obstacle, texts
 from symretrial.verify.points.parameters import Region
 from symretrial.verify.points.profiles import Strain
 from symretrial.verify.results import Counterexample, Finding, Verdict
@@ -83,16 +83,12 @@ class Run:
             pair = listed(bits)[place]
             return self.value(site.system, pair.left), self.value(site.system, pair.right)
 
-        found: list[Sides] = []
-
-        def start(bits: int) -> tuple[Number, Number]:
-            found.extend(listed(bits))
-            return fmpq(0), fmpq(0)
-
-        if (outcome := compare(start, Link())).status != "holds":
-            yield Sides(None, None), outcome
-        for place, pair in enumerate(found):
-            yield pair, compare(partial(measure, place), link)
+        try:
+            with working_precision(PRECISIONS[0]):
+                pairs = listed(PRECISIONS[0])
+        except OBSTACLES as error:
+            return [(Sides(None, None), obstacle(error))]
+        return ((pair, compare(partial(measure, place), link)) for place, pair in enumerate(pairs))
 
     def compare(
         self,

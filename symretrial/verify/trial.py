@@ -29,6 +29,7 @@ _REACH = (
     (Reach(12, 24, 6), Reach(4, 24, 4), Reach(2, 24, 3)),
     (Reach(4, 13, 3), Reach(2, 13, 3), Reach(1, 13, 2)),
 )
+_STRAIN = (Strain.SEVERE, Strain.EXTREME, Strain.EDGE)
 _COSTLY_QUANTITIES = ("wait_", "residual_", "retrials_", "busy_period_")
 
 
@@ -118,7 +119,7 @@ class Trial:
         cost = min(max(map(cost_of, self.exprs)), len(_REACH) - 1)
         letters = Letters(self.kinds, self.region.on_letters, self.exprs)
         number = 0
-        for point in self.region.points(Strain.EXTREME if cost else Strain.SEVERE):
+        for point in self.region.points(_STRAIN[cost]):
             cases = letters.cases(point.site, _REACH[cost][min(number, 2)], point.seed)
             number += bool(cases)
             yield point.site, cases

@@ -26,9 +26,8 @@ def _limit_of(code: Code, frame: Frame, singular: Singular) -> Number:
     movable = (singular.symbols - frame.held) & frame.values.keys()
     for symbol in sorted(movable, key=default_sort_key, reverse=True):
         point = frame.values[symbol]
-        direction = inward(point) if abs(point) == 1 else 0
         try:
-            value = limit(inner.along(symbol, code), point, direction, frame.bits)
+            value = limit(inner.along(symbol, code), point, inward(point), frame.bits)
         except (UndefinedError, InputError, NotOffered):
             continue
         if value.is_finite():

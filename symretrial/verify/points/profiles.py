@@ -11,11 +11,12 @@ from symretrial.verify.points.roles import Role
 
 
 class Strain(IntEnum):
-    """How costly a point is. Claims that are costly themselves are spared the last."""
+    """How costly a point is. Claims that are costly themselves are spared the last one or two."""
 
     ORDINARY = 0
-    EXTREME = 1
-    SEVERE = 2
+    EDGE = 1
+    EXTREME = 2
+    SEVERE = 3
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,8 @@ def standard_profiles(system: System, roles: tuple[Role, ...]) -> Iterator[Profi
         yield Profile("defaults", 0.8, pins=defaults)
     pins = [(role.name, value) for role in roles for value in _extremes(role, system)]
     for number, (name, value) in enumerate(pins):
-        yield Profile(f"{name} = {value}", family=number, pins={name: value})
+        strain = Strain.EDGE if value in (0, 1, 2) else Strain.EXTREME
+        yield Profile(f"{name} = {value}", strain=strain, family=number, pins={name: value})
     for scale in (700, 1 / 700):
         yield Profile(f"scale {scale}", strain=Strain.SEVERE, family=2, scale=scale)
     has_matrices_or_laws = any(parameter.is_law for parameter in parameters.values())

@@ -8,7 +8,7 @@ from random import Random
 from flint import arb
 from sympy import Integer, Rational, Symbol
 
-from symretrial.errors import InputError, LimitError, NotOffered, UndefinedError, UnstableError
+from symretrial.errors import InputError, LimitError, SymretrialError
 from symretrial.models.system import System
 from symretrial.numeric import route
 from symretrial.numeric.solver import Request
@@ -29,16 +29,22 @@ _HEAVIEST_UNTUNED = 0.97
 _CLOSE_ENOUGH = 0.25
 
 
+def _is_solvable(system: System) -> bool:
+    try:
+        route.value(system, Request("orbit_pmf", (0,), (0,)), _LOAD_BITS)
+    except SymretrialError:
+        return False
+    return True
+
+
 def load_of(system: System) -> float | None:
-    """None where the orbit is finite, or the numeric route does not know the load."""
+    """None for a queue that is stable and has no load, as a finite one."""
     if system.model.top_level(system) is not None:
         return None
     try:
         load = route.value(system, Request("load"), _LOAD_BITS)
-    except UnstableError:
-        return math.inf
-    except (NotOffered, LimitError, UndefinedError):
-        return None
+    except SymretrialError:
+        return None if _is_solvable(system) else math.inf
     if load < 1:
         return min(float(arb(load)), math.nextafter(1, 0))
     return max(float(arb(load)), 1) if arb(load).is_finite() else math.inf
