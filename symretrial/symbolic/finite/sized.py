@@ -100,6 +100,7 @@ class SizedSolution(Solution):
         if latest is None or latest[0] is not workspace.context or latest[1] < workspace.bits:
             arithmetic = Numbers(self.system, rounded=self._queue.whole.size > EXACT_SIZE)
             latest = self._latest = workspace.context, workspace.bits, Equilibrium(self._queue, arithmetic)
+        workspace.set_precision(latest[1])
         return latest[2]
 
     def _solve_in_formulas(self, arguments: tuple[Expr, ...]) -> tuple[Equilibrium, Formulas]:
