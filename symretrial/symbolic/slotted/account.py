@@ -51,8 +51,8 @@ class Account:
     def _stability(self) -> Step:
         return Step(
             "Stability",
-            "Freeze the orbit at a large size, and divide its mean rise in one service by its mean fall in one "
-            "idle period. The queue is stable exactly when this load is below 1.",
+            "Freeze the orbit at a large size, and divide its mean rise in one service by its mean fall in "
+            "one idle period. The queue is stable exactly when this load is below 1.",
             (Equation(quantity("load"), self._shown(self.slot.load)),),
         )
 

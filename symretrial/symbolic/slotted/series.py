@@ -11,7 +11,7 @@ from symretrial.symbolic.series import VARIABLE, Series
 from symretrial.symbolic.slotted.kernel import INDEX, Kernel
 from symretrial.symbolic.slotted.style import in_moments
 from symretrial.symbolic.steps import Coefficient, Part
-from symretrial.symbolic.timers.taylor import expand, line
+from symretrial.symbolic.taylor import expand, line
 
 _LONG = 14  # operations
 

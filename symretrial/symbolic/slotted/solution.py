@@ -83,7 +83,7 @@ class SlottedSolution(MeasuredSolution):
         x, arguments, orders = Dummy(target.spec.letters[place]), list(target.args), list(target.orders)
         point, order, arguments[place], orders[place] = arguments[place], orders[place], x, 0
         function = self.result(quantity(target.name, *arguments, orders=tuple(orders)))
-        if point.is_Symbol and not function.has(point):
+        if point.is_Symbol and point not in function.free_symbols:
             return Derivative(function.xreplace({x: point}), (point, order))
         return Subs(Derivative(function, (x, order)), x, point)
 

@@ -1,13 +1,16 @@
 """How results are written: derived for any service law, and then with the given one put in."""
 
+from collections import defaultdict
 from collections.abc import Callable
+from typing import Any
 
-from sympy import Add, Basic, Dummy, Expr, Poly, Rational, S, Subs, Sum
+from sympy import Add, Basic, Dummy, Expr, Mul, Poly, Rational, S, Subs, Sum
 from sympy.functions.combinatorial.numbers import stirling
 
 from symretrial.models.quantities import Quantity, quantity
-from symretrial.symbolic.rational import generators_of
+from symretrial.symbolic.rational import Field, Ratio, generators_of
 from symretrial.symbolic.slotted.moves import Slot
+from symretrial.symbolic.steps import Part
 from symretrial.symbolic.tidy import tidy
 
 _LOW_DEGREE = 2
@@ -31,6 +34,33 @@ def _is_law_pgf(node: Basic) -> bool:
     return isinstance(node, Quantity) and node.name == "law_pgf"
 
 
+def _is_constant(atom: Expr) -> bool:
+    """Whether the atom is a named constant, or a constant that comes from the infinite product."""
+    return (
+        not atom.variables
+        if isinstance(atom, Part)
+        else isinstance(atom, Sum | Subs) and atom.has(S.Infinity)
+    )
+
+
+def _by_constants(expr: Expr) -> dict[Expr, Ratio]:
+    """The expression as a polynomial in such constants: each monomial with its coefficient."""
+    field = Field([expr])
+    ratio = field(expr)
+    below = ratio.below.degrees()
+    kept = [_is_constant(atom) and not degree for atom, degree in zip(field.generators, below, strict=True)]
+    groups: dict[Expr, dict[tuple[int, ...], Any]] = defaultdict(dict)
+    for powers, number in ratio.above.terms():
+        places = list(zip(field.generators, map(int, powers), kept, strict=True))
+        monomial = Mul(*(atom**power for atom, power, is_kept in places if is_kept))
+        groups[monomial][tuple(0 if is_kept else power for _, power, is_kept in places)] = number
+    unit = field.one.above
+    return {
+        monomial: Ratio(field, field.context.from_dict(terms), unit) / Ratio(field, ratio.below, unit)
+        for monomial, terms in groups.items()
+    }
+
+
 class Style:
     def __init__(self, slot: Slot) -> None:
         self._system, self._rise = slot.system, slot.rise
@@ -47,7 +77,7 @@ class Style:
         is_of_law = atom.is_Symbol and atom.name in self._system.names and not self._rise.has(atom)
         return Rational(1, 2 if is_of_law else 20)
 
-    def tidy(self, expr: Expr) -> Expr:
+    def tidy(self, expr: Expr | Ratio) -> Expr:
         return tidy(expr, self._sample)
 
     def _has_low_degree(self, service: Expr) -> bool:
@@ -68,15 +98,9 @@ class Style:
         expr = self._put_in(
             in_moments(expr), lambda x: self.cancels or not _is_law_pgf(x) or x.args[1].is_number
         )
-        series = {
-            atom: S.Zero
-            for atom in generators_of([expr])
-            if atom.has(S.Infinity) and isinstance(atom, Sum | Subs)
-        }
-        closed = expr.xreplace(series)
-        if not series or closed.has(S.NaN, S.ComplexInfinity):
-            return self.tidy(expr)
-        return self.tidy(closed) + self.tidy(expr - closed)
+        return Add(
+            *(self.tidy(coefficient) * monomial for monomial, coefficient in _by_constants(expr).items())
+        )
 
     def given(self, expr: Expr) -> Expr:
         return self._put_in(expr, lambda atom: True)
