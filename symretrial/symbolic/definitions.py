@@ -12,6 +12,7 @@ from symretrial.models.chain import Chain
 from symretrial.models.quantities import Quantity, quantity
 from symretrial.symbolic.flows import Count, Flows
 from symretrial.symbolic.series import INDEX, PolynomialSeries, Series
+from symretrial.symbolic.steps import Part
 
 Parts = tuple[tuple[int, int], ...]
 """Server states, each with a number to add to the orbit's size."""
@@ -24,6 +25,7 @@ class Reason:
     text: str
     definition: Expr | None = None
     value: Expr | None = None
+    is_polished: bool = False
 
 
 def _by_cases(index: Expr, cases: Iterable[int], at: Callable[[Expr], Expr], otherwise: Expr) -> Expr:
@@ -165,8 +167,12 @@ class Definitions:
         series, total = self._law(size)
         first, second = (quantity(f"{size}_pgf", 1, orders=(k,)) for k in (1, 2))
         mean = series.at_one(1) / total
-        value = series.at_one(2) / total + mean - mean**2
-        return Reason("Differentiate the generating function twice at 1.", second + first - first**2, value)
+        square = series.at_one(2) / total + mean
+        text, shown = "Differentiate the generating function twice at 1.", second + first - first**2
+        # Over one denominator, a variance in roots or integrals is many times longer than its two terms.
+        if square.has(Part) and square.free_symbols:
+            return Reason(text, shown, self.polish(square) - self.polish(mean) ** 2, is_polished=True)
+        return Reason(text, shown, square - mean**2)
 
     def of_utilization(self, target: Quantity) -> Reason:
         serving, servers = self.chain.serving, self.chain.servers
@@ -228,28 +234,31 @@ class Definitions:
 
         return Reason("Weight each state by its rate of arrivals.", value=self._reported(i, seen))
 
-    def _by_little(self, held: Expr | None, value: Expr, is_made: Count) -> Reason:
+    def _by_little(self, held: Expr | None, value: Callable[[], Expr], is_made: Count) -> Reason:
         arrivals = self._arrivals()
         for i, move in self.flows.every_move():
-            growth = self.flows.growth(i, move)
-            if move.event != "arrival" and isinstance(growth, int) and growth > 0 and is_made(i, move):
+            if move.event != "arrival" and self.flows.is_growth(i, move) and is_made(i, move):
                 raise NotOffered(f'rule {move.rule} brings in a customer, so it needs event = "arrival"')
-        shown = None if held is None else held / quantity("arrival_flow")
         text = "By Little's law, divide the mean number present by the flow of new arrivals."
-        return Reason(text, shown, _ratio(value, arrivals, "new arrivals"))
+        if held is None or arrivals == 0:
+            return Reason(text, value=_ratio(value(), arrivals, "new arrivals"))
+        return Reason(text, held / quantity("arrival_flow"))
 
     def of_mean_wait(self, target: Quantity) -> Reason:
         buffer = [
             present - busy for present, busy in zip(self.chain.present, self.chain.serving, strict=True)
         ]
         shown = self._shown(buffer, lambda i, waiting: waiting * quantity("pgf", i, 1))
-        value = self._law("orbit")[0].at_one(1) + self._state_mean(buffer)
         held = None if shown is None else quantity("mean_orbit") + shown
-        return self._by_little(held, value, lambda i, move: move.jump + buffer[move.state] > buffer[i])
+        return self._by_little(
+            held,
+            lambda: self._law("orbit")[0].at_one(1) + self._state_mean(buffer),
+            lambda i, move: move.jump + buffer[move.state] > buffer[i],
+        )
 
     def of_mean_sojourn(self, target: Quantity) -> Reason:
         return self._by_little(
-            quantity("mean_system"), self._law("system")[0].at_one(1), lambda i, move: True
+            quantity("mean_system"), lambda: self._law("system")[0].at_one(1), lambda i, move: True
         )
 
     def of_wait_moment(self, target: Quantity) -> Reason | None:
@@ -260,7 +269,7 @@ class Definitions:
         if target.args[0] != 1:
             return Reason("This is its definition.", S.One) if target.args[0] == 0 else None
         present = self.chain.present
-        starts = self.flows.before(lambda i, move: not present[i] and self.flows.growth(i, move) != 0)
+        starts = self.flows.before(lambda i, move: not present[i] and self.flows.is_growth(i, move))
         value = _ratio(1 - _term(self._law("system")[0], S.Zero), _term(starts, S.Zero), "busy periods")
         return Reason(
             "Divide the share of time with someone present by the rate of busy periods.", value=value

@@ -78,6 +78,10 @@ class Flows:
         """The rise in the number of customers in the system."""
         return move.jump + self.chain.present[move.state] - self.chain.present[i]
 
+    def is_growth(self, i: int, move: Move[Any]) -> bool:
+        growth = self.growth(i, move)
+        return isinstance(growth, int) and growth > 0
+
     def arrivals(self, i: int, move: Move[Any]) -> int:
         if move.event != "arrival":
             return 0

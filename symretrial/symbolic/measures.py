@@ -1,9 +1,10 @@
 """The base of the methods that find the partial generating functions: it records the steps to the rest."""
 
 from abc import abstractmethod
+from collections.abc import Iterable
 from functools import cached_property
 
-from sympy import Expr, Piecewise, Rational, S, ordered
+from sympy import Dummy, Expr, Piecewise, Rational, S, ordered
 
 from symretrial.errors import NotOffered, UndefinedError
 from symretrial.models.quantities import Quantity, quantity
@@ -87,8 +88,9 @@ class MeasuredSolution(Solution):
                 raise UndefinedError(
                     f"{target} is undefined here: it is {reason.definition}, which divides by 0"
                 )
-        sides = dict.fromkeys(side for side in (reason.definition, self._finish(value)) if side is not None)
-        equations = tuple(Equation(target, self._name_letters(side, target)) for side in sides)
+        value = value if reason.is_polished else self._finish(value)
+        sides = dict.fromkeys(side for side in (reason.definition, value) if side is not None)
+        equations = tuple(Equation(target, self.name_letters(side, target)) for side in sides)
         title = target.name.replace("_", " ").capitalize()
         return (*dict.fromkeys(earlier), Step(_TITLES.get(target.name, title), reason.text, equations))
 
@@ -97,9 +99,12 @@ class MeasuredSolution(Solution):
             return Piecewise(*((self._finish(piece), condition) for piece, condition in value.args))
         return value if value.is_Atom else self.polish(value)
 
-    def _name_letters(self, expr: Expr, target: Quantity) -> Expr:
+    def name_letters(
+        self, expr: Expr, target: Quantity, letters: Iterable[Dummy] = (VARIABLE, INDEX)
+    ) -> Expr:
+        """Give the letters that a formula binds names that no parameter or argument has."""
         names = {}
-        for letter in (VARIABLE, INDEX):
+        for letter in letters:
             names[letter] = self.system.fresh(letter.name)
             while target.has(names[letter]):
                 names[letter] = self.system.fresh(f"{names[letter]}_0")

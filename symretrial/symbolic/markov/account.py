@@ -23,12 +23,12 @@ class Account:
         self._is_reported = transitions.chain.reported == tuple(transitions.states)
 
     def p(self, i: int, n: Expr | int) -> Expr:
-        return quantity("p", i, n) if self._is_reported else Function(f"q_{i}")(n)
+        return quantity("p", i, n) if self._is_reported else Function(f"q_{{{i}}}")(n)
 
     def pgf(self, i: int, z: Expr | int, order: int = 0) -> Expr:
         if self._is_reported:
             return quantity("pgf", i, z, orders=(0, order))
-        return Function(f"Q_{i}")(self.z).diff(self.z, order).subs(self.z, z)
+        return Function(f"Q_{{{i}}}")(self.z).diff(self.z, order).subs(self.z, z)
 
     def in_z(self, key: Any) -> Expr:
         if isinstance(key, Term):

@@ -1,6 +1,6 @@
 """The arithmetic of a derivation: rational functions of z, n, the parameters and some named constants."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 
 from flint import fmpq, fmpq_mpoly
@@ -13,9 +13,10 @@ from symretrial.symbolic.tidy import tidy
 
 _CONSTANTS = tuple(Dummy(f"c{place:02}") for place in range(20))
 _SHORT = 3
+_LONGEST_SHORTENED = 3000
 _POINTS = 8
 _DRAWS = 3000
-_SCALES = (Rational(1, 10), 1, 1, 10)
+_DRAWS_PER_DECADE = 150
 _TYPICAL = fmpq(1, 2)
 _TYPICAL_LEVEL = fmpq(101)
 
@@ -126,6 +127,16 @@ def whole_number(value: Ratio) -> int | None:
     return int(number.p) if number.q == 1 else None
 
 
+def _random_value(random: Random, decades: int) -> fmpq:
+    """Small, large or just below 1: the values that were given may leave a narrow stable range."""
+    value = fmpq(random.randrange(100, 997), 499) * fmpq(10) ** random.randint(-decades, decades)
+    return 1 / (1 + value) if random.random() < 1 / 3 else value
+
+
+def _length(value: Ratio) -> int:
+    return sum(len(factor) for part in (value.above, value.below) for factor, _ in part.factor()[1])
+
+
 class Algebra:
     """One field for a whole derivation, with typical points at which to tell signs and place roots.
 
@@ -152,20 +163,21 @@ class Algebra:
         known = {LEVEL: _TYPICAL_LEVEL} | values
         return [known.get(atom, _TYPICAL) for atom in self.field.generators]
 
-    def _draw(self, random: Random) -> dict[Expr, fmpq]:
+    def _draw(self, random: Random, decades: int) -> dict[Expr, fmpq]:
         symbols = sorted({x for atom in self._parameters for x in atom.free_symbols}, key=str)
-        drawn = {x: Rational(random.randrange(100, 997), 997) * random.choice(_SCALES) for x in symbols}
-        values = (drawn.get(atom) or atom.xreplace(drawn).evalf(30) for atom in self._parameters)
-        exact = (Rational(value) if value.is_real else Rational(-1) for value in values)
-        return {atom: fmpq(int(x.p), int(x.q)) for atom, x in zip(self._parameters, exact, strict=True)}
+        values = {symbol: _random_value(random, decades) for symbol in symbols}
+        for atom in set(self._parameters) - set(symbols):
+            value = atom.xreplace({x: to_rational(values[x]) for x in atom.free_symbols}).evalf(30)
+            values[atom] = fmpq(*map(int, Rational(value).as_numer_denom())) if value.is_Float else fmpq(-1)
+        return values
 
     def choose_points(self, positive: Sequence[Ratio]) -> bool:
         """Find seeded points at which all these functions are positive, and say if there are any."""
         if not self._parameters:
             return True
         random, found = Random(0), []
-        for _ in range(_DRAWS if self.has_symbols else 1):
-            point = self._point(self._draw(random))
+        for draw in range(_DRAWS if self.has_symbols else 1):
+            point = self._point(self._draw(random, 1 + draw // _DRAWS_PER_DECADE))
             if all(f.above(*point) * f.below(*point) > 0 for f in positive):
                 found.append(point)
                 if len(found) == _POINTS:
@@ -223,9 +235,23 @@ class Algebra:
                 value = root.divide(root.whole(value.above), polynomial)[1]
         return not value
 
+    def shortened(self, value: Ratio) -> Ratio:
+        """The shortest of some forms that are equal because each root satisfies its polynomial."""
+        for root, polynomial in reversed(self._relations):
+            if root.is_in(value) and value.size <= _LONGEST_SHORTENED:
+                value = min(value, *self._equal_forms(value, root, polynomial), key=_length)
+        return value
+
+    def _equal_forms(self, value: Ratio, root: Variable, polynomial: Ratio) -> Iterator[Ratio]:
+        above, below = (root.divide(root.whole(part), polynomial)[1] for part in (value.above, value.below))
+        yield above / below
+        for parameter in (Variable(self.field, atom) for atom in self._parameters):
+            if parameter.degree(polynomial.above) == 1 and parameter.is_in(value):
+                yield parameter.at(value, parameter.root(root.whole(polynomial.above)))
+
     def plain(self, value: Ratio, **at: Expr) -> Expr:
         """The value in SymPy, at the given z or n, for a result that is tidied later."""
-        return self._with_meanings(value.expr, at)
+        return self._with_meanings(self.shortened(value).expr, at)
 
     def write(self, value: Ratio, **at: Expr) -> Expr:
         is_number = value.above.is_constant() and value.below.is_constant()
@@ -245,6 +271,6 @@ class Algebra:
 
     def named(self, name: str, value: Ratio) -> Expr:
         """The value, under a name if it is a long one that holds roots or integrals."""
-        written = self.write(value)
+        written = self.write(self.shortened(value))
         is_long = self.has_constants(value) and count_ops(written) > _SHORT and written.has(Part)
         return Part.named(name, written) if is_long else written

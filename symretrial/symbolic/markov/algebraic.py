@@ -13,7 +13,7 @@ from symretrial.symbolic.markov.forms import Reduction, Term
 from symretrial.symbolic.markov.method import is_low
 from symretrial.symbolic.markov.roots import Kernel
 from symretrial.symbolic.markov.transitions import Transitions
-from symretrial.symbolic.powers import power
+from symretrial.symbolic.powers import Held, power
 from symretrial.symbolic.rational import Ratio
 from symretrial.symbolic.series import Series
 from symretrial.symbolic.steps import Step
@@ -65,15 +65,15 @@ class RationalSeries(Series):
             return self._taylor(self.algebra.zero, int(n))
         if self._poles is None:
             return super().coefficient(n)
-        write = self.algebra.write
-        return Add(
-            *(
-                write(c / (-root) ** k)
-                * Mul(*((n + j) / S(j) for j in range(1, k)))
-                * power(write(1 / root), n)
-                for root, k, c in self._poles
-            )
-        )
+        return Add(*(self._of_pole(*pole, n) for pole in self._poles))
+
+    def _of_pole(self, root: Ratio, order: int, weight: Ratio, n: Expr) -> Expr:
+        """The coefficient of z^n in weight / (z - root)^order."""
+        algebra = self.algebra
+        decay = algebra.write(algebra.shortened(1 / root))
+        growth = Mul(*((n + j) / S(j) for j in range(1, order)))
+        geometric = decay ** Held(n) if n.is_Integer and not decay.is_Rational else power(decay, n)
+        return algebra.plain(weight / (-root) ** order) * growth * geometric
 
     def tail(self, n: Expr) -> Expr:
         z = self.algebra.z

@@ -102,7 +102,7 @@ class Analytic:
         known = {
             account.in_z(key): self.value({key: self.algebra.one}) for key in reversed(self.boundary)
         } | more
-        values = (Equation(left, write(value)) for left, value in known.items())
+        values = (Equation(left, write(self.algebra.shortened(value))) for left, value in known.items())
         text = "The probabilities sum to 1, which fixes the constant."
         if self.boundary:
             text = (
