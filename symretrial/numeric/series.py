@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import comb, perm
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
@@ -14,6 +15,7 @@ Rate: TypeAlias = int | Number | Callable[[int], Number]
 """A constant, or a function of the level."""
 
 _EXACT_BITS = 200_000
+_PAGE = 20_000
 
 SAFETY = 2**12
 """The factor by which every estimate of a truncation error is enlarged."""
@@ -99,21 +101,16 @@ class Series:
         return self._with_tail(self._derivative(self.terms, z, order), arb(z).abs_upper(), order)
 
     def _derivative(self, terms: Sequence[Term], z: Number, order: int) -> Number:
-        exact = (
-            self.levels.exact and isinstance(z, fmpq) and z.height_bits() * self.levels.count < _EXACT_BITS
-        )
+        count = self.levels.count
+        exact = self.levels.exact and isinstance(z, fmpq) and z.height_bits() * count < _EXACT_BITS
         total = fmpq(0)
         for column, shift, rate, first in terms:
-            weights = list(column[first : self.levels.count])
-            if callable(rate):
-                weights, rate = list(map(mul, weights, map(rate, range(first, self.levels.count)))), 1
-            if z == 1 and not order:
-                total += rate * sum(weights)
-                continue
-            polynomial = (fmpq_poly if exact else arb_poly)(weights).left_shift(first + shift)
-            for _ in range(order):
-                polynomial = polynomial.derivative()
-            total += rate * polynomial(z if exact else arb(z))
+            for start in range(first, count, _PAGE):
+                stop = min(start + _PAGE, count)
+                weights, factor = list(column[start:stop]), rate
+                if callable(factor):
+                    weights, factor = list(map(mul, weights, map(factor, range(start, stop)))), 1
+                total += factor * _page_derivative(weights, start + shift, z if exact else arb(z), order)
         return total
 
     def _weight_below(self, stop: int) -> arb:
@@ -149,3 +146,17 @@ class Series:
             weight += top * size**power if size > 1 else (1 / (1 - size) if size < 1 else arb(top))
             ratio = ratio.max(self.ratio)
         return Estimate(value, SAFETY * self.edge * arb(top) ** order * weight, ratio)
+
+
+def _page_derivative(weights: list[Number], power: int, z: Number, order: int) -> Number:
+    """The derivative of z^power times the polynomial with these coefficients, by Leibniz's rule."""
+    if z == 1 and not order:
+        return sum(weights)
+    polynomial = (arb_poly if isinstance(z, arb) else fmpq_poly)(weights)
+    total = fmpq(0)
+    for outer in range(order, -1, -1):
+        if outer <= power:
+            total += comb(order, outer) * perm(power, outer) * z ** (power - outer) * polynomial(z)
+        if outer:
+            polynomial = polynomial.derivative()
+    return total

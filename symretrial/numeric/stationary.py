@@ -4,9 +4,9 @@ from abc import abstractmethod
 from collections import OrderedDict
 from collections.abc import Sequence
 
-from symretrial.errors import NotOffered, UndefinedError
+from symretrial.errors import LimitError, NotOffered, UndefinedError
 from symretrial.models.chain import chain_of
-from symretrial.numeric.balls import Number, working_precision
+from symretrial.numeric.balls import Number, is_accurate, working_precision
 from symretrial.numeric.cut import Recursion, StationaryLaw, ball_bytes
 from symretrial.numeric.measures import Measures
 from symretrial.numeric.solver import Request, Solver
@@ -14,6 +14,9 @@ from symretrial.numeric.transitions import Server, Transition, rule_transitions
 
 _SPARE_BITS = 4
 _ROUNDING_BITS = 48
+_TOLERATED_BITS = 16
+_CANCELLED_BITS = 8000
+"""Where terms cancel, as in a pgf below 0, the work is done again with up to this many more bits."""
 _KEPT_BYTES = 100_000_000
 _KEPT_LAWS = 64
 
@@ -50,6 +53,19 @@ class StationarySolver(Solver):
     def value(self, request: Request, bits: int) -> Number:
         if request.name == "load":
             return self.load()
+        value, extra = self._value_at(request, bits), 0
+        while self.max_digits is None and not is_accurate(value, bits - _TOLERATED_BITS):
+            known = value.rel_accuracy_bits()
+            extra += bits - known + _TOLERATED_BITS if known > 0 else bits + extra
+            if extra > _CANCELLED_BITS:
+                break
+            try:
+                value = self._value_at(request, bits + extra)
+            except LimitError:
+                break
+        return value
+
+    def _value_at(self, request: Request, bits: int) -> Number:
         # A law that is interrupted half way through a step stays out of the store.
         law_bits, measures = _store.take(self, bits)
         with working_precision(law_bits + _ROUNDING_BITS):

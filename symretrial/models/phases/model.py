@@ -1,7 +1,6 @@
 """The three matrix-analytic models, after the thesis on matrix-analytic methods for retrial queues."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 
 from sympy import Expr, Max, S, Symbol
@@ -65,7 +64,12 @@ class PhaseModel(Model):
 
     def queue(self, system: System, convert: Convert = lambda entry: entry) -> PhaseQueue:
         """Rates may hold symbols, but the sizes must be known. `convert` is applied to every entry."""
-        return self.build(Parts(system, convert))
+        queue = self.build(Parts(system, convert))
+        limits.require_within(queue.width(0), LEVEL_STATES, "the number of states in a level")
+        if queue.top_level is not None:
+            size = sum(map(queue.width, range(queue.top_level + 1)))
+            limits.require_within(size, limits.FINITE_STATES, "the number of states")
+        return queue
 
     def reported_states(self, system: System) -> int | None:
         capacity = system.values.get("capacity", S.One)
@@ -73,16 +77,6 @@ class PhaseModel(Model):
 
     def top_level(self, system: System) -> Expr | None:
         return system.specialize(Max(0, _SOURCES - _CAPACITY)) if "sources" in self.parameters else None
-
-    def check(self, system: System) -> None:
-        if system.open_parameters:
-            return
-        with suppress(NotOffered):
-            queue = self.queue(system)
-            limits.require_within(queue.width(0), LEVEL_STATES, "the number of states in a level")
-            if queue.top_level is not None:
-                size = sum(map(queue.width, range(queue.top_level + 1)))
-                limits.require_within(size, limits.FINITE_STATES, "the number of states")
 
 
 def _map_ph(parts: Parts) -> PhaseQueue:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from symretrial.numeric.markov.elimination import Elimination, Row, Value
+from symretrial.numeric.markov.elimination import Elimination, Ledger, Row, Value
 
 
 class LevelBlocks(NamedTuple):
@@ -59,6 +59,29 @@ def _row_scales(size: int) -> arb_mat:
     return scales
 
 
+def _pivot_block(local: arb_mat, leaving: arb_mat) -> arb_mat:
+    """Minus the generator with these rates within the level and out of it, its rows scaled. Uses up `local`."""
+    size = local.nrows()
+    for at in range(size):
+        local[at, at] = 0
+    for at, rate in enumerate((-leaving - _ones(size) * local).entries()):
+        local[at, at] = rate
+    return _row_scales(size) * local
+
+
+def _divided(pivot: arb_mat, right: arb_mat) -> arb_mat:
+    """The inverse of a pivot block, without its scales, times `right`."""
+    return pivot.solve(-_row_scales(pivot.nrows()) * right, nonstop=True, algorithm="lu")
+
+
+def _spread_down(top: arb_mat, factors: Sequence[arb_mat], direct: list[arb_mat]) -> list[Value]:
+    """The times at all levels, from those at the last. `direct` holds what a start in the others adds."""
+    times = [top]
+    for factor in reversed(factors[1:]):
+        times.append(factor * times[-1] + direct.pop() if direct else factor * times[-1])
+    return [time for level in reversed(times) for time in level.entries()]
+
+
 class _Level(NamedTuple):
     inverse: arb_mat
     onward: arb_mat
@@ -66,41 +89,26 @@ class _Level(NamedTuple):
 
 
 class BlockElimination(Elimination):
-    """With `keep` off, only `occupation` from the last level is offered, in a third of the memory."""
-
-    def __init__(self, *, keep: bool = True) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._keep = keep
         self._levels: list[_Level] = []
         self._factors: list[arb_mat] = []
 
     def add(self, rows: Sequence[Row], following: int) -> None:
-        previous = self._levels[-1].inverse.nrows() if self._levels else 0
-        self.add_blocks(blocks_of(rows, self.size, previous, following))
-
-    def add_blocks(self, blocks: LevelBlocks) -> None:
-        back, local, onward, exits = blocks
-        size, factor = local.nrows(), back
-        if self._levels:
-            last = self._levels[-1] if self._keep else self._levels.pop()
-            factor = last.inverse * back
-            local, exits = local + last.onward * factor, exits + last.exits * factor
-        self._record([arb(0), *local.entries(), *exits.entries()])
-        local, exits = local.mid(), exits.mid()
-        for at in range(size):
-            local[at, at] = 0
-        leaving = _ones(size) * local + _ones(onward.nrows()) * onward + exits
-        for at, rate in enumerate((-leaving).entries()):
-            local[at, at] = rate
-        scales = _row_scales(size)
-        self._levels.append(
-            _Level((scales * local).solve(-scales, nonstop=True, algorithm="lu"), onward, exits)
+        size, last = len(rows), self._levels[-1] if self._levels else None
+        factor, local, onward, exits = blocks_of(
+            rows, self.size, last.inverse.nrows() if last else 0, following
         )
+        if last:
+            factor = last.inverse * factor
+            local, exits = local + last.onward * factor, exits + last.exits * factor
+        self._record(local.entries() + exits.entries())
+        exits = exits.mid()
+        pivot = _pivot_block(local.mid(), _ones(following) * onward + exits)
+        self._levels.append(_Level(_divided(pivot, arb_mat(size, size, 1)), onward, exits))
         self._factors.append(factor)
         self.size += size
-        self.work += block_work(size)
         self.solve_work += 15 + size + size * size / 5
-        self.stored += size * size * (2 if self._keep else 0.6)
 
     def solve(self, gains: Sequence[Value]) -> list[Value]:
         totals, start = [], 0
@@ -110,15 +118,14 @@ class BlockElimination(Elimination):
             carried = arb_mat(1, size, gains[start : start + size]) + carried * factor
             totals.append(carried)
             start += size
-        slack, after = self._slack, arb_mat(1, self._levels[-1].onward.nrows())
+        slack, after = self._slack, arb_mat(1, 0)
         for at in reversed(range(len(totals))):
             after = (totals[at] + after * self._levels[at].onward) * self._levels[at].inverse
             totals[at] = after * slack
         return [total for level in totals for total in level.entries()]
 
     def occupation(self, start: Mapping[int, Value]) -> list[Value]:
-        first = self.size - sum(level.inverse.nrows() for level in self._levels)
-        slack, direct = self._slack, []
+        slack, direct, first = self._slack, [], 0
         inflow = arb_mat(self._levels[0].inverse.nrows(), 1)
         for level in self._levels:
             size = level.inverse.nrows()
@@ -126,7 +133,34 @@ class BlockElimination(Elimination):
             direct.append(level.inverse * (inflow + entering))
             inflow = level.onward * direct[-1]
             first += size
-        times = [direct.pop()]
-        for factor in reversed(self._factors[1:]):
-            times.append(factor * times[-1] + direct.pop() if direct else factor * times[-1])
-        return [time for level in reversed(times) for time in level.entries()]
+        return _spread_down(direct.pop(), self._factors, direct)
+
+
+class BlockAscent(Ledger):
+    """For a chain that ends only past its last level and starts there. It keeps one matrix for each level."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._pivot = self._onward = arb_mat(0, 0)
+        self._factors: list[arb_mat] = []
+
+    def add(self, rows: Sequence[Row], following: int) -> None:
+        self.add_blocks(blocks_of(rows, self.size, self._pivot.nrows(), following))
+
+    def add_blocks(self, blocks: LevelBlocks) -> None:
+        factor, local, onward, _ = blocks
+        if self._factors:
+            factor = _divided(self._pivot, factor)
+            local += self._onward * factor
+        self._record(local.entries())
+        self._pivot, self._onward = _pivot_block(local.mid(), _ones(onward.nrows()) * onward), onward
+        self._factors.append(factor)
+        size = local.nrows()
+        self.size += size
+        self.work += block_work(size)
+        self.stored += 0.6 * size * size
+
+    def occupation(self, start: Mapping[int, Value]) -> list[Value]:
+        width = self._pivot.nrows()
+        entering = arb_mat(width, 1, [start.get(state, 0) for state in range(self.size - width, self.size)])
+        return _spread_down(_divided(self._pivot, entering * self._slack), self._factors, [])

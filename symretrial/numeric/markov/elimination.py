@@ -45,34 +45,23 @@ def accumulate(row: Row, target: int, rate: Value) -> None:
     row[target] = row[target] + rate if target in row else rate
 
 
-class Elimination(ABC):
-    """Solves with the generator T of the states added so far. A move to any other state ends the chain."""
+class Ledger:
+    """What an elimination has cost so far: in work, in memory, and in the radii that it has dropped."""
 
     def __init__(self) -> None:
         self.size = 0
+        """States added."""
         self.work = 0.0
-        """Products made so far, counted as in `WORK_LIMIT`."""
+        """Products made, counted as in `WORK_LIMIT`."""
         self.solve_work = 0.0
-        """What each `solve` costs, counted likewise."""
+        """What each solve will cost, counted likewise."""
         self.stored = 0.0
         """Numbers kept."""
         self._accuracy = ctx.prec
 
-    @abstractmethod
-    def add(self, rows: Sequence[Row], following: int) -> None:
-        """Add the states of one level, using up their rows. The next level will have `following` states."""
-
-    @abstractmethod
-    def solve(self, gains: Sequence[Value]) -> list[Value]:
-        """(-T)^-1 gains: from each state, the mean total of what is gained at these rates. None is negative."""
-
-    @abstractmethod
-    def occupation(self, start: Mapping[int, Value]) -> list[Value]:
-        """start (-T)^-1: the mean time spent in each state."""
-
     def _record(self, balls: Iterable[arb]) -> None:
         """Note the accuracy of rates whose radii are about to be dropped."""
-        self._accuracy = min(self._accuracy, *map(arb.rel_accuracy_bits, balls))
+        self._accuracy = min(self._accuracy, min(map(arb.rel_accuracy_bits, balls)))
 
     @property
     def _slack(self) -> arb:
@@ -80,6 +69,22 @@ class Elimination(ABC):
         if self._accuracy < self.size.bit_length() + 4:
             return arb.nan()
         return arb(1, arb(2) ** (2 - self._accuracy) * self.size)
+
+
+class Elimination(Ledger, ABC):
+    """Solves with the generator T of the states added so far. A move to any other state ends the chain."""
+
+    @abstractmethod
+    def add(self, rows: Sequence[Row], following: int) -> None:
+        """Add the states of one level, using up their rows. The next level will have `following` states."""
+
+    @abstractmethod
+    def solve(self, gains: Sequence[Value]) -> list[Value]:
+        """(-T)^-1 gains: from each state, the mean total gained at these rates, none of them negative."""
+
+    @abstractmethod
+    def occupation(self, start: Mapping[int, Value]) -> list[Value]:
+        """start (-T)^-1: the mean time spent in each state."""
 
 
 class StateElimination(Elimination):

@@ -55,7 +55,7 @@ class Method:
             elimination.add(
                 [row(state) for state in range(elimination.size, elimination.size + size)], following
             )
-            if elimination.work > _TRIAL_WORK and isinstance(elimination, StateElimination):
+            if elimination.work > _TRIAL_WORK:
                 _require_room(elimination, total)
         return elimination
 

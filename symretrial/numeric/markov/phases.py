@@ -1,6 +1,7 @@
 """The matrix-analytic models as Markov chains."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 from flint import fmpq
@@ -120,3 +121,9 @@ class WideningQueue(BlockQueue):
     @cached_property
     def support(self) -> Support:
         return Support([], 1)
+
+    @cached_property
+    def formulas(self) -> Formulas:
+        """Those of the queue with all but instant retrials, whose tail is no longer than this one's."""
+        instant = Clocks(((0, fmpq(1)),), ((),), ((0, fmpq(2) ** 64 / _mean_time(self.model.service)),))
+        return BlockQueue(replace(self.model, retrial=instant)).formulas

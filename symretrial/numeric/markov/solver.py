@@ -16,8 +16,8 @@ from symretrial.numeric.markov.phase_follower import PhaseFollower
 from symretrial.numeric.markov.phases import BlockQueue
 from symretrial.numeric.markov.queue import Queue
 from symretrial.numeric.markov.times import PASSAGE_QUANTITIES, Times
-from symretrial.numeric.markov.truncated import Truncated
-from symretrial.numeric.markov.unbounded import Upward, is_linear
+from symretrial.numeric.markov.truncated import Finite, Truncated
+from symretrial.numeric.markov.upward import Upward, is_linear
 from symretrial.numeric.measures import Measures
 from symretrial.numeric.solver import Request
 from symretrial.numeric.stationary import StationarySolver
@@ -49,11 +49,12 @@ class ChainSolver(StationarySolver):
 
     def recursion(self, bits: int) -> Recursion:
         self.queue.require_stable()
-        return Truncated(self.queue, self.method, self.level_limit(), self.least_count)
+        if self.queue.level_count:
+            return Finite(self.queue, self.method)
+        return Truncated(self.queue, bits, self.method, self.level_limit(), self.least_count)
 
     def level_limit(self) -> int:
-        widest = max(map(len, self.queue.support.levels))
-        return self.queue.level_count or limits.FINITE_STATES // widest
+        return limits.FINITE_STATES // max(map(len, self.queue.support.levels))
 
     def follower(self) -> Follower:
         return PhaseFollower(self.queue) if isinstance(self.queue, BlockQueue) else RuleFollower(self.queue)

@@ -15,7 +15,7 @@ from symretrial.numeric.markov.followers import Follower
 from symretrial.numeric.markov.method import Method
 from symretrial.numeric.markov.passage import PASSAGE_STATES, Outcome, Passage, Place, Walk
 from symretrial.numeric.markov.queue import Queue
-from symretrial.numeric.markov.truncated import first_count
+from symretrial.numeric.markov.unbounded import first_count
 from symretrial.numeric.markov.weights import PhaseLevels
 from symretrial.numeric.series import Estimate, Levels, Series
 from symretrial.numeric.solver import Request

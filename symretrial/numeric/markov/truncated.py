@@ -9,6 +9,7 @@ from symretrial.numeric.cut import Recursion
 from symretrial.numeric.markov.elimination import Row, accumulate
 from symretrial.numeric.markov.method import Method
 from symretrial.numeric.markov.queue import Queue, State
+from symretrial.numeric.markov.unbounded import Unbounded
 from symretrial.numeric.markov.weights import PhaseLevels, levels_of
 
 _UNLIKELY = 100
@@ -65,21 +66,27 @@ def _relative_weights(
     return dict(zip(states, [*times, fmpq(1)], strict=True)), exact
 
 
-class Truncated(Recursion):
-    """Each longer cut is solved afresh."""
-
-    def __init__(self, queue: Queue, method: Method, limit: int, least: int = 0) -> None:
-        self._queue, self._method, self._least, self.limit = queue, method, least, limit
-        self.balls_per_level = 2 * len(queue.phases(queue.settled_level - 1 if queue.level_count else limit))
+class Finite(Recursion):
+    def __init__(self, queue: Queue, method: Method) -> None:
+        self._queue, self._method, self.limit = queue, method, len(queue.support.levels)
+        self.balls_per_level = 2 * max(map(len, queue.support.levels))
 
     def levels(self, count: int) -> PhaseLevels:
-        count = self._queue.level_count or max(count, self._least, first_count(self._queue))
-        if count > self.limit:
+        values, exact = stationary_weights(self._queue, self.limit, self._method)
+        return levels_of(self._queue, values, self.limit, exact=exact)
+
+
+class Truncated(Unbounded):
+    """Each longer cut is solved afresh, so it begins with the `least` count that is known to be needed."""
+
+    def __init__(self, queue: Queue, bits: int, method: Method, limit: int, least: int) -> None:
+        super().__init__(queue, bits)
+        self._method, self._least, self.limit = method, least, limit
+
+    def extended(self, count: int) -> PhaseLevels:
+        if self._least > self.limit:
             raise self.too_far()
-        values, exact = stationary_weights(self._queue, count, self._method)
-        return levels_of(self._queue, values, count, exact=exact, blurred=True)
-
-
-def first_count(queue: Queue) -> int:
-    """The fewest levels from which the tail of an unbounded orbit can be judged."""
-    return queue.settled_level + 4 * queue.window
+        count = max(count, self._least)
+        values, _ = stationary_weights(self.queue, count, self._method)
+        self.balls_per_level = 2 * len(values) // count + 1
+        return levels_of(self.queue, values, count, blurred=True)
