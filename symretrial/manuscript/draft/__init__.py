@@ -1,0 +1,1 @@
+"""Drafting a notation file: the symbols of a manuscript, and the meanings under which it holds."""
