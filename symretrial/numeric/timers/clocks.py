@@ -24,6 +24,11 @@ def power(base: Number, exponent: fmpq) -> Number:
     return arb(base) ** arb(exponent)
 
 
+def exact_midpoint(ball: arb) -> fmpq:
+    mantissa, exponent = ball.mid().man_exp()
+    return mantissa * fmpq(2) ** int(exponent)
+
+
 class Counts(NamedTuple):
     """For a time T and a rate d: `stay[j]` integrates t^j/j! exp(-d t) over t < T, `end[j]` takes it at T.
 

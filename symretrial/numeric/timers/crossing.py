@@ -99,7 +99,8 @@ class Ladder:
             inflows[INFLOW] = rows.pop(INFLOW)
             add_row(inflows[INFLOW], self._inflow(self.count), 1)
         for node in level.stuck:
-            if any(node in row for row in chain(rows.values(), inflows.values())):
+            is_alone = is_top and not rows and not inflows
+            if is_alone or any(node in row for row in chain(rows.values(), inflows.values())):
                 rows[node] = {}
         elimination = Elimination(rows, inflows, self.work)
         self.work.spend(_OPERATIONS_PER_NODE * len(rows) * len(inflows))

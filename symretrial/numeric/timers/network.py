@@ -52,24 +52,26 @@ def _timer_of(steps: Sequence[Step]) -> str | None:
 class RuleNetwork(Network):
     """With `clock`, every timer is given that clock in place of its law."""
 
-    def __init__(self, process: Process, clock: Clock | None = None) -> None:
+    def __init__(self, process: Process, clock: Clock | None = None, *, may_be_exact: bool = True) -> None:
         self.process, self.top = process, process.top
         self.clocks: dict[int, Clock] = {}
         self.spells: dict[tuple[Hashable, str | None], _Spell] = {}
         self.width = FIRST_NODE
         # A move may start a timer, so the level that it leads to must be regular too.
         self.regular = 0 if self.top is not None else process.regular + max(0, -min(self._jumps(VARIABLE)))
-        for n in self._distinct_levels():
+        for n in self.distinct_levels():
             for state in process.states:
                 self._add_spell(state, _timer_of(process.steps(state, n)), clock)
-        jumps = {jump for n in self._distinct_levels() for jump in self._jumps(n)}
+        jumps = {jump for n in self.distinct_levels() for jump in self._jumps(n)}
         self.reach = max(1, *jumps)
         self._levels: dict[int, Level] = {}
         self._templates: dict[int, _Template] = {}
-        timers = (timer for n in self._distinct_levels() for timer in self._exact_level(n).timers.values())
+        timers = (timer for n in self.distinct_levels() for timer in self._exact_level(n).timers.values())
         self.falls_under_clock = any(jump < 0 for timer in timers for jump, _ in timer.rates.steps)
         self.skip_free = min(jumps) >= -1 and not self.falls_under_clock
-        self.exact = self.top is not None and not self.clocks and self._height() <= _EXACT_BITS
+        self.exact = (
+            may_be_exact and self.top is not None and not self.clocks and self._height() <= _EXACT_BITS
+        )
 
     def level(self, n: int) -> Level:
         if self.top is not None or n < self.regular:
@@ -91,7 +93,7 @@ class RuleNetwork(Network):
         if self.top is not None:
             return None
         rates = self.limit.rates(start)
-        if _varies(rates.total) or any(_varies(rate) for _, rate in rates.steps):
+        if varies(rates.total) or any(varies(rate) for _, rate in rates.steps):
             return None
         return max((n + 1 for n in range(self.regular) if self.rates(start, n) != rates), default=0)
 
@@ -121,24 +123,34 @@ class RuleNetwork(Network):
             return range(node + 1, node + 1 + phases.phases)
         return [node + STAY if timer else node]
 
-    def key(self, state: Hashable, n: Orbit, step: Step, phase: int | None = None) -> int:
-        """The key of a move. It is made in this phase of the state's timer, if that has phases."""
-        if step.target not in self.process.states:
+    def moves(self, n: Orbit) -> Iterator[tuple[Any, str | None, Step]]:
+        """Each move out of this level, with the state and the timer under which it is made."""
+        for state in self.process.states:
+            steps = self.process.steps(state, n)
+            yield from ((state, _timer_of(steps), step) for step in steps)
+
+    def makers(self, state: Hashable, timer: str | None, step: Step) -> Iterator[tuple[int, int | None, Any]]:
+        """The nodes that make a move, each with its phase and a factor for the move's weight."""
+        node, phases = self.spells[state, timer]
+        if phases:
+            factors = phases.ends if step.timer else [(phase, 1) for phase in range(phases.phases)]
+            yield from ((node + 1 + phase, phase, factor) for phase, factor in factors)
+        else:
+            yield node + (END if step.timer else STAY if timer else 0), None, 1
+
+    def key(self, i: int, timer: str | None, n: Orbit, step: Step, phase: int | None) -> int:
+        """The key of a move that is made in the server state i, under this timer and in this phase of it."""
+        if step.target is None:
             return GONE
         level = n + step.jump if isinstance(n, int) else n
-        timer = _timer_of(self.process.steps(step.target, level))
-        if (step.target, timer) not in self.spells:
-            return GONE
-        node = self.spells[step.target, timer].node
-        same_server = self.process.server_state(step.target) == self.process.server_state(state)
-        if same_server and not step.timer and timer and timer == _timer_of(self.process.steps(state, n)):
+        following = _timer_of(self.process.steps(step.target, level))
+        node = self.spells[step.target, following].node
+        if timer and timer == following and not step.timer and self.process.server_state(step.target) == i:
             node = PASSING if phase is None else node + 1 + phase
         return step.jump * self.width + node
 
-    def _distinct_levels(self) -> Iterator[Orbit]:
-        yield from range(self.regular if self.top is None else self.top + 1)
-        if self.top is None:
-            yield VARIABLE
+    def distinct_levels(self) -> list[Orbit]:
+        return [*range(self.regular), VARIABLE] if self.top is None else list(range(self.top + 1))
 
     def _jumps(self, n: Orbit) -> set[int]:
         return {0} | {step.jump for state in self.process.states for step in self.process.steps(state, n)}
@@ -164,7 +176,7 @@ class RuleNetwork(Network):
         return clock_of(law)
 
     def _height(self) -> int:
-        levels = map(self._exact_level, self._distinct_levels())
+        levels = map(self._exact_level, self.distinct_levels())
         rows = (row for level in levels for row in level.rows.values() if row)
         return sum(max(weight.height_bits() for weight in row.values()) for row in rows)
 
@@ -177,53 +189,39 @@ class RuleNetwork(Network):
 
     def _build(self, n: Orbit) -> Level:
         rows: dict[int, Row] = {}
-        timers, stuck = {}, []
-        for state in self.process.states:
-            steps = self.process.steps(state, n)
-            node, phases = self.spells[state, _timer_of(steps)]
+        spells = {
+            state: self.spells[state, _timer_of(self.process.steps(state, n))]
+            for state in self.process.states
+        }
+        for node, phases in spells.values():
             if phases:
-                rows.update(self._phase_rows(state, n, node, phases))
-            elif node in self.clocks:
-                timers[node] = self._timer(state, n)
-            elif steps:
-                rows[node] = self._row(state, n, steps)
-            else:
-                stuck.append(node)
-        if n == 0 and not rows and not timers:
-            rows[stuck.pop(0)] = {}
-        return Level(rows, timers, tuple(stuck))
+                rows |= _phase_rows(node, phases)
+        for state, timer, step in self.moves(n):
+            for node, phase, factor in self.makers(state, timer, step):
+                key = self.key(self.process.server_state(state), timer, n, step, phase)
+                # A loop, such as a failed retrial, changes nothing. But a timer's restart is a move.
+                if key not in (node, PASSING):
+                    add_weight(rows.setdefault(node, {}), key, step.weight * factor)
+        nodes = [spell.node for spell in spells.values()]
+        timers = {
+            x: self._timer(rows.pop(x + STAY, {}), rows.pop(x + END)) for x in nodes if x in self.clocks
+        }
+        return Level(rows, timers, tuple(x for x in nodes if x not in rows and x not in timers))
 
-    def _row(self, state: Hashable, n: Orbit, steps: Sequence[Step], phase: int | None = None) -> Row:
-        row: Row = {}
-        for step in steps:
-            add_weight(row, self.key(state, n, step, phase), step.weight)
-        return row
-
-    def _phase_rows(self, state: Hashable, n: Orbit, node: int, phases: Clocks) -> Iterator[tuple[int, Row]]:
-        yield node, {node + 1 + phase: prob for phase, prob in phases.initial}
-        steps, ends = self.process.steps(state, n), dict(phases.ends)
-        for phase, changes in enumerate(phases.changes):
-            made = [step for step in steps if not step.timer]
-            if phase in ends:
-                made += [step._replace(weight=step.weight * ends[phase]) for step in steps if step.timer]
-            row = self._row(state, n, made, phase)
-            for following, rate in changes:
-                add_weight(row, node + 1 + following, rate)
-            row.pop(node + 1 + phase, None)
-            yield node + 1 + phase, row
-
-    def _timer(self, state: Hashable, n: Orbit) -> Timer:
-        steps = self.process.steps(state, n)
-        moves = self._row(state, n, [step for step in steps if not step.timer])
-        moves.pop(PASSING, None)
-        passing = sorted(
-            (key // self.width, rate) for key, rate in moves.items() if key % self.width == PASSING
-        )
-        rates = Rates(_simplest(sum(moves.values(), fmpq(0))), tuple((x, _simplest(y)) for x, y in passing))
-        return Timer(rates, moves, self._row(state, n, [step for step in steps if step.timer]))
+    def _timer(self, moves: Row, outcomes: Row) -> Timer:
+        passing = sorted((key // self.width, x) for key, x in moves.items() if key % self.width == PASSING)
+        total = sum(moves.values(), fmpq(0))
+        return Timer(Rates(_simplest(total), tuple((x, _simplest(y)) for x, y in passing)), moves, outcomes)
 
 
-def _varies(weight: Any) -> bool:
+def _phase_rows(start: int, phases: Clocks) -> dict[int, Row]:
+    rows = {start: {start + 1 + phase: prob for phase, prob in phases.initial}}
+    for phase, changes in enumerate(phases.changes):
+        rows[start + 1 + phase] = {start + 1 + following: rate for following, rate in changes}
+    return rows
+
+
+def varies(weight: Any) -> bool:
     return isinstance(weight, RationalFunction) and not weight.is_constant
 
 
@@ -231,25 +229,25 @@ def _simplest(weight: Any) -> Any:
     return weight(0) if isinstance(weight, RationalFunction) and weight.is_constant else weight
 
 
+def value_at(weight: Any, n: int) -> fmpq:
+    return weight(n) if isinstance(weight, RationalFunction) else weight
+
+
 def _rates_at(rates: Rates, n: int) -> Rates:
-    total, *steps = (
-        rate(n) if _varies(rate) else rate for rate in [rates.total, *(x for _, x in rates.steps)]
-    )
-    return Rates(
-        total, tuple((jump, rate) for (jump, _), rate in zip(rates.steps, steps, strict=True) if rate)
-    )
+    steps = ((jump, value_at(rate, n)) for jump, rate in rates.steps)
+    return Rates(value_at(rates.total, n), tuple((jump, rate) for jump, rate in steps if rate))
 
 
 class _Template:
     """The regular levels. What does not depend on n is made into balls once, and shared."""
 
     def __init__(self, level: Level) -> None:
-        self._level = level.converted(lambda weight: weight if _varies(weight) else arb(_simplest(weight)))
-        self._rows = [node for node, row in level.rows.items() if any(map(_varies, row.values()))]
+        self._level = level.converted(lambda weight: weight if varies(weight) else arb(_simplest(weight)))
+        self._rows = [node for node, row in level.rows.items() if any(map(varies, row.values()))]
         self._timers = [
             node
             for node, timer in level.timers.items()
-            if any(map(_varies, [*timer.moves.values(), *timer.outcomes.values()]))
+            if any(map(varies, [*timer.moves.values(), *timer.outcomes.values()]))
         ]
 
     def at(self, n: int) -> Level:

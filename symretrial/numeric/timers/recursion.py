@@ -65,6 +65,15 @@ class EmbeddedRecursion(Recursion):
             return solve_whole(self.network, Work())
         return self._ladder.descend(self._ladder.sources[0])
 
+    def rounding(self) -> Number | int:
+        """A factor that covers the error of rounding in `solution`."""
+        return self._ladder.rounding() if self._ladder else 1
+
+    @property
+    def first_count(self) -> int:
+        """Below this, the tail could look thinner than it is."""
+        return self._tail.last_rise + 8 * self.network.reach if self._tail else 0
+
     def _count(self, asked: int, ladder: Ladder) -> int:
         if self._tail is None:
             assert self.network.top is not None

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 from symretrial.errors import NotOffered
@@ -10,7 +11,7 @@ from symretrial.inputs.graphs import closed_classes
 from symretrial.models.chain import Chain, Move
 from symretrial.models.description import Event
 from symretrial.numeric.balls import to_fmpq
-from symretrial.numeric.rational import RationalFunction, rational_function
+from symretrial.numeric.rational import VARIABLE, RationalFunction, rational_function
 
 Orbit: TypeAlias = int | RationalFunction
 """The orbit's size, or the variable n for every regular level at once."""
@@ -44,6 +45,9 @@ class Process(ABC):
     @abstractmethod
     def server_state(self, state: Any) -> int: ...
 
+    def distinct_levels(self) -> list[Orbit]:
+        return [*range(self.regular), VARIABLE] if self.top is None else list(range(self.top + 1))
+
 
 class Rules(Process):
     """The queue itself."""
@@ -74,27 +78,24 @@ class Rules(Process):
         return {i: list(map(_formula, self.chain.regular_moves(i))) for i in self.states}
 
     def _keep_recurrent(self) -> None:
-        """Drop the server states that are left for good, and find out whether the orbit is in fact bounded."""
+        """Drop the server states that are left for good, and find out if the orbit is in fact bounded."""
         moves = [move for i in self.states for move in self.chain.regular_moves(i)]
         span = max([1, *(abs(move.jump) for move in moves if isinstance(move.jump, int))])
         cut = self.regular + (_SPARE_LEVELS + len(self.states)) * span
         graph, waiting = {}, [(0, 0)]
         while waiting:
             if (state := waiting.pop()) not in graph:
-                graph[state] = [(step.target, min(state[1] + step.jump, cut)) for step in self.steps(*state)]
+                graph[state] = [(x.target, min(state[1] + x.jump, cut)) for x in self.steps(*state)]
                 waiting += graph[state]
-        recurrent = [state for members in closed_classes(graph) for state in members]
-        highest = max(n for _, n in recurrent)
-        kept = {i for i, _ in recurrent}
-        if highest < cut:
+        recurrent = {state for members in closed_classes(graph) for state in members}
+        self.states = sorted({i for i, _ in recurrent})
+        if (highest := max(n for _, n in recurrent)) < cut:
             self.top = highest
-            self._steps = {
-                (i, n): self._steps[i, n] if (i, n) in members else []
-                for members in [set(recurrent)]
-                for i in kept
-                for n in range(highest + 1)
-            }
-        self.states = sorted(kept)
+        for i, n in product(self.states, range(self.regular if self.top is None else self.top + 1)):
+            if (i, n) not in recurrent and self.top is not None:
+                self._steps[i, n] = []
+            else:  # only a state that is never entered has a move to a state that was dropped
+                self._steps[i, n] = [x for x in self.steps(i, n) if x.target in self.states]
 
 
 def _formula(move: Move) -> Step:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from flint import ctx
 
+from symretrial.errors import UndefinedError
 from symretrial.numeric.balls import is_accurate, working_precision
 from symretrial.numeric.timers.crossing import INFLOW
 from symretrial.numeric.timers.dense import dense_entries
@@ -60,6 +61,8 @@ def _solve(network: Network, work: Work, inflow: Callable[[int], Row] | None) ->
         key: {} for n, level in enumerate(levels) for x in level.stuck if (key := n * width + x) in entered
     }
     elimination = Elimination(dict(sorted(rows.items())), inflows, work)
+    if inflow and elimination.closed is not None:
+        raise UndefinedError("the time in question can last for ever")
     weights = elimination.weights(INFLOW if elimination.closed is None else elimination.closed)
     solution: list[Row] = [{} for _ in levels]
     for key, weight in weights.items():

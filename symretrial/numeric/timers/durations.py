@@ -1,0 +1,95 @@
+"""The wait and the busy period of a rule file with timers, each from as many levels as it needs."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+from flint import arb, fmpq
+
+from symretrial.errors import NotOffered
+from symretrial.numeric.balls import Number
+from symretrial.numeric.cut import StationaryLaw, state_terms
+from symretrial.numeric.markov.times import Prefix
+from symretrial.numeric.series import SAFETY, Estimate, Levels, Series
+from symretrial.numeric.timers.clocks import exact_midpoint
+from symretrial.numeric.timers.followed import BusyPeriod, Followed, Wait
+from symretrial.numeric.timers.network import RuleNetwork
+from symretrial.numeric.timers.passage import Passage
+from symretrial.numeric.timers.recursion import EmbeddedRecursion
+from symretrial.numeric.timers.rules import Rules
+
+_KEPT_PASSAGES = 4
+
+
+class Durations:
+    def __init__(self, rules: Rules, network: RuleNetwork, law: StationaryLaw) -> None:
+        assert isinstance(law.recursion, EmbeddedRecursion)
+        self._rules, self._network, self._recursion = rules, network, law.recursion
+        self._law = StationaryLaw(Prefix(law, law.recursion.first_count), law.bits)
+        self._passages: dict[Followed, tuple[int, Passage]] = {}
+
+    def wait_moment(self, k: int) -> Number:
+        return self._moment(self._wait, k)
+
+    def busy_period_moment(self, k: int) -> Number:
+        return self._moment(self._busy_period, k)
+
+    def busy_period_lst(self, s: Number, order: int) -> Number:
+        """Or its derivative of this order."""
+        if s == 0:
+            return (-1) ** order * self.busy_period_moment(order)
+        if not s > 0:
+            raise NotOffered("the numeric route needs s to be 0 or more")
+        if isinstance(s, arb):  # the transform and its derivatives are monotone
+            low, high = (self.busy_period_lst(exact_midpoint(end), order) for end in (s.lower(), s.upper()))
+            return arb(low).union(high)
+        undiscounted = RuleNetwork(self._busy_period, may_be_exact=self._network.exact)
+        value = self._settled(BusyPeriod(self._rules, s), order + 1, lambda x: x.ending(order, undiscounted))
+        return (-1) ** order * value
+
+    @cached_property
+    def _wait(self) -> Wait:
+        return Wait(self._rules)
+
+    @cached_property
+    def _busy_period(self) -> BusyPeriod:
+        return BusyPeriod(self._rules, fmpq(0))
+
+    def _moment(self, followed: Followed, k: int) -> Number:
+        return self._settled(followed, k, lambda passage: passage.moment(k)) if k else fmpq(1)
+
+    def _settled(self, followed: Followed, lanes: int, measure: Callable[[Passage], Number]) -> Number:
+        def estimate(levels: Levels) -> Estimate:
+            passage = self._passage(followed, levels.count)
+            value = measure(passage)
+            if value == 0:
+                return Estimate(value)
+            value *= self._recursion.rounding() ** 2
+            if levels.ended:
+                return Estimate(value)
+            return Estimate(value, (value * passage.cut_error()).abs_upper(), _series(levels).ratio)
+
+        if not followed.discount:
+            self._deepen(max(2, lanes), from_empty=isinstance(followed, BusyPeriod))
+        return self._law.settle(estimate)
+
+    def _passage(self, followed: Followed, count: int) -> Passage:
+        known, passage = self._passages.pop(followed, (0, None))
+        if passage is None or known != count:
+            passage = Passage(followed, self._network, self._recursion.solution()[:count])
+        self._passages = dict([*self._passages.items(), (followed, (count, passage))][-_KEPT_PASSAGES:])
+        return passage
+
+    def _deepen(self, lanes: int, *, from_empty: bool) -> None:
+        """Raise the cut beforehand to where it is likely to be needed, since a passage is dear to solve again."""
+
+        def estimate(levels: Levels) -> Estimate:
+            series = _series(levels)
+            whole, error, ratio = series.derivative(fmpq(1), 0)
+            part = series.coefficient(0).value if from_empty else whole
+            return Estimate(part, SAFETY * error * arb(levels.count) ** (2 * lanes + 1), ratio)
+
+        self._law.settle(estimate)
+
+
+def _series(levels: Levels) -> Series:
+    return Series(state_terms(levels), levels)
