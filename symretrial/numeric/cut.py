@@ -44,7 +44,8 @@ class Recursion(ABC):
     def too_far(self) -> LimitError:
         return LimitError(
             f"the numeric route would need more than {self.limit:,} levels of the orbit, its limit for this"
-            " model at this many digits: ask for fewer digits, or at a lighter load or a smaller orbit"
+            " model at this many digits: the orbit is too large, or its tail falls too slowly. Ask for fewer"
+            " digits, or at a lighter load"
         )
 
 
