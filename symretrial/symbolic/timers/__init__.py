@@ -5,6 +5,7 @@ from symretrial.symbolic.solution import Solution
 
 
 def solve(system: System) -> Solution:
+    from symretrial.symbolic.timers.memoryless import as_rates_if_needed
     from symretrial.symbolic.timers.solution import TimerSolution
 
-    return TimerSolution(system)
+    return as_rates_if_needed(TimerSolution(system))

@@ -50,7 +50,7 @@ def _form(law: Stationary, size: str) -> Expr:
     balance, chain = law.balance, law.balance.shape.chain
     if size != "embedded":
         offsets = chain.present if size == "system" else (0,) * len(chain.states)
-        return Add(*(law.z**k * balance.total(i, balance.visits.time) for i, k in enumerate(offsets)))
+        return law.occupation(enumerate(offsets))
     idle = [i for i in chain.states if chain.reported[i] == 0]
 
     def entries(stay: Stay) -> Expr:

@@ -9,9 +9,10 @@ from sympy import Expr, Rational
 from symretrial.models.chain import chain_of
 from symretrial.models.quantities import Quantity, quantity
 from symretrial.models.system import System
+from symretrial.symbolic.definitions import Parts
 from symretrial.symbolic.measures import MeasuredSolution
 from symretrial.symbolic.series import Series
-from symretrial.symbolic.steps import NoClosedForm, Part, Step
+from symretrial.symbolic.steps import Equation, NoClosedForm, Part, Step
 from symretrial.symbolic.timers import account
 from symretrial.symbolic.timers.balance import Balance
 from symretrial.symbolic.timers.busy_period import busy_period_steps
@@ -36,7 +37,7 @@ class TimerSolution(MeasuredSolution):
         self.shape = Shape(chain_of(system))
         self.style = Style(system, self.z)
         self.balance = Balance(Visits(self.shape, Transforms(system), self.z))
-        self._series: dict[tuple[int, bool], Series] = {}
+        self._known_series: dict[Expr, Series] = {}
 
     @cached_property
     def _load(self) -> Expr:
@@ -71,21 +72,26 @@ class TimerSolution(MeasuredSolution):
             raise NoClosedForm(message, tuple(self._first_steps())) from None
 
     def steps(self) -> tuple[Step, ...]:
-        law = self.law
-        return (*self._first_steps(), *account.solving_steps(law))
+        solving = account.solving_steps(self.law)
+        functions = (quantity("pgf", i, self.z) for i in sorted(set(self.shape.chain.reported)))
+        results = tuple(Equation(function, self.result(function)) for function in functions)
+        normalised = Step("The stationary law", "These are the partial generating functions.", results)
+        return (*self._first_steps(), *solving, normalised)
+
+    def _series(self, form: Expr) -> Series:
+        if form not in self._known_series:
+            self._known_series[form] = PairSeries(self.law, self.law.pair(form))
+        return self._known_series[form]
 
     def partial(self, i: int) -> Series:
-        if (i, False) not in self._series:
-            self._series[i, False] = PairSeries(self.law, self.law.partials[i])
-        return self._series[i, False]
+        return self.combined(((i, 0),))
+
+    def combined(self, parts: Parts) -> Series:
+        return self._series(self.law.occupation(parts))
 
     def expiry(self, i: int) -> Series:
-        if (i, True) not in self._series:
-            law = self.law
-            self._series[i, True] = PairSeries(
-                law, law.pair(self.balance.total(i, self.balance.visits.expiry))
-            )
-        return self._series[i, True]
+        balance = self.law.balance
+        return self._series(balance.total(i, balance.visits.expiry))
 
     def polish(self, expr: Expr) -> Expr:
         return self.law.polish(expr)
@@ -102,7 +108,7 @@ class TimerSolution(MeasuredSolution):
         product = (
             product_step(self.law, quantity("embedded_pgf", self.z)) if self.law.is_homogeneous else None
         )
-        return (*([product] if product else []), *super().overview())
+        return (*([product] if product else []), *self.derive(quantity("mean_orbit")))
 
     def value(self, target: Quantity, digits: int) -> Rational | mpf:
         from symretrial.symbolic.evaluator import value_of

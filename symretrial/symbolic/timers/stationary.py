@@ -1,6 +1,6 @@
 """The first-order equation, its solution, and the normalisation."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property
 
 from sympy import Add, Dummy, Expr, S, exp, factorial
@@ -24,16 +24,20 @@ class Stationary:
         self.balance, self.style, self.load = balance, style, load
         self.system, self.z = style.system, style.z
         self.growth = growth_function(balance)
-        self._growth_term = cache(self._growth_coefficient)
-        states = balance.shape.chain.states
-        self.partials = {i: self.pair(balance.total(i, balance.visits.time)) for i in states}
+        self._growth_term, self.pair = cache(self._growth_coefficient), cache(self._pair)
+        self._times = {i: balance.total(i, balance.visits.time) for i in balance.shape.chain.states}
+        self.partials = {i: self.pair(form) for i, form in self._times.items()}
         self.slope = Pair(S.Zero, S.Zero)
         if balance.carrier is not None:
             self.slope = self.pair(balance.unknowns.function(balance.carrier).diff(self.z))
         self._require_regular()
 
-    def pair(self, form: Expr) -> Pair:
+    def _pair(self, form: Expr) -> Pair:
         return self.balance.pair(form).map(lambda expr: self.style.write(expr, self.growth))
+
+    def occupation(self, parts: Iterable[tuple[int, int]]) -> Expr:
+        """The sum of some states' generating functions, each times a power of z, as a form in the unknowns."""
+        return Add(*(self.z**shift * self._times[i] for i, shift in parts))
 
     def write(self, expr: Expr) -> Expr:
         """The final form of a constant or a function."""
