@@ -48,8 +48,9 @@ SEARCH = ("i == 1 and n >= 1: 1, n - 1 @ mu * q S", "i == 1: 0, n @ mu * (1 - q)
 BUSY_IN_ALL = {"serving": "min(i, 1)"}
 
 
-def servers(count: int, retrial: str = "n * th") -> dict[str, Any]:
+def servers(count: int, retrial: str = "n * th", *more: str) -> dict[str, Any]:
     return rule_file(
+        *more,
         f"i < {count}: i + 1, n @ lam A",
         f"i < {count} and n >= 1: i + 1, n - 1 @ {retrial} R",
         "i >= 1: i - 1, n @ i * mu S",
@@ -173,9 +174,16 @@ SOLVED = {
     ),
     "two servers, constant rate": servers(2, "nu"),
     "two servers, linear rate": servers(2, "nu + n * th"),
+    "two servers, negative customers": servers(2, "nu", "n >= 1: i, n - 1 @ g"),
+    "Erlang service, disasters": rule_file(
+        START, JOIN, ONE, *ERLANG, "i >= 0: 0, 0 @ g", states=3, **BUSY_IN_ALL
+    ),
     "four servers, constant rate": servers(4, "nu"),
 }
 UNSOLVED = {
+    "Erlang service, negative customers": rule_file(
+        START, JOIN, ONE, *ERLANG, "n >= 1: i, n - 1 @ g", states=3, **BUSY_IN_ALL
+    ),
     "three servers": servers(3),
     "five servers": servers(5),
     "negative customers": rule_file(START, JOIN, EACH, END, "n >= 1: i, n - 1 @ g"),

@@ -6,14 +6,16 @@ from random import Random
 from flint import fmpq, fmpq_mpoly
 from sympy import Dummy, Expr, Rational, Symbol, count_ops
 
+from symretrial.errors import LimitError
 from symretrial.models.description import LEVEL
 from symretrial.symbolic.rational import Field, Ratio, to_rational
 from symretrial.symbolic.steps import NoClosedForm, Part
 from symretrial.symbolic.tidy import tidy
 
 _CONSTANTS = tuple(Dummy(f"c{place:02}") for place in range(20))
+MAX_WRITTEN_TERMS = 1000
+
 _SHORT = 3
-_LONGEST_SHORTENED = 3000
 _POINTS = 8
 _DRAWS = 3000
 _DRAWS_PER_DECADE = 150
@@ -133,7 +135,19 @@ def _random_value(random: Random, decades: int) -> fmpq:
     return 1 / (1 + value) if random.random() < 1 / 3 else value
 
 
+def _writable(value: Ratio) -> Ratio:
+    if value.size > MAX_WRITTEN_TERMS:
+        raise LimitError(
+            f"a formula would have {value.size:,} terms, past the limit of {MAX_WRITTEN_TERMS:,}:"
+            " give some of the parameters values"
+        )
+    return value
+
+
 def _length(value: Ratio) -> int:
+    """The number of terms once it is factored, unless it is too long for that."""
+    if value.size > MAX_WRITTEN_TERMS:
+        return value.size
     return sum(len(factor) for part in (value.above, value.below) for factor, _ in part.factor()[1])
 
 
@@ -238,7 +252,7 @@ class Algebra:
     def shortened(self, value: Ratio) -> Ratio:
         """The shortest of some forms that are equal because each root satisfies its polynomial."""
         for root, polynomial in reversed(self._relations):
-            if root.is_in(value) and value.size <= _LONGEST_SHORTENED:
+            if root.is_in(value):
                 value = min(value, *self._equal_forms(value, root, polynomial), key=_length)
         return value
 
@@ -251,11 +265,11 @@ class Algebra:
 
     def plain(self, value: Ratio, **at: Expr) -> Expr:
         """The value in SymPy, at the given z or n, for a result that is tidied later."""
-        return self._with_meanings(self.shortened(value).expr, at)
+        return self._with_meanings(_writable(self.shortened(value)).expr, at)
 
     def write(self, value: Ratio, **at: Expr) -> Expr:
         is_number = value.above.is_constant() and value.below.is_constant()
-        return value.expr if is_number else self._with_meanings(tidy(value, self.typical), at)
+        return value.expr if is_number else self._with_meanings(tidy(_writable(value), self.typical), at)
 
     def _with_meanings(self, expr: Expr, at: dict[str, Expr]) -> Expr:
         return expr.xreplace(self._meanings | {getattr(self, name).symbol: x for name, x in at.items()})

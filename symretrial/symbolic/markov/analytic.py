@@ -1,6 +1,7 @@
 """Fixes the unknown constants: generating functions have no pole in the unit disc, and sum to 1 at 1."""
 
 from collections.abc import Iterator
+from functools import reduce
 from math import factorial
 from typing import Any
 
@@ -9,7 +10,15 @@ from sympy import Expr, S
 from symretrial.symbolic.definitions import Parts
 from symretrial.symbolic.markov.account import Account
 from symretrial.symbolic.markov.equations import Probability, Total
-from symretrial.symbolic.markov.forms import Echelon, Form, combine, mapped, without_denominators
+from symretrial.symbolic.markov.forms import (
+    Echelon,
+    Form,
+    Term,
+    by_power,
+    combine,
+    mapped,
+    without_denominators,
+)
 from symretrial.symbolic.markov.local import Jet, Local
 from symretrial.symbolic.markov.roots import Kernel
 from symretrial.symbolic.markov.transitions import Transitions
@@ -34,10 +43,12 @@ class Analytic:
         self, transitions: Transitions, functions: dict[int, Form], equations: dict[int, Form]
     ) -> None:
         self.transitions, self.algebra = transitions, transitions.algebra
-        self.kernel = kernel = Kernel(self.algebra)
+        self.kernel = kernel = Kernel(self.algebra, transitions.chain.system.fresh("y"))
         self.functions = {i: mapped(form, kernel.opened) for i, form in functions.items()}
         self.equations = {name: mapped(form, kernel.opened) for name, form in equations.items()}
-        self.points = list(dict.fromkeys([self.algebra.zero, self.algebra.one, *kernel.inner]))
+        roots = [kernel.z.root(factor) for factor in kernel.inner if kernel.z.degree(factor.above) == 1]
+        self.points = list(dict.fromkeys([self.algebra.zero, self.algebra.one, *roots]))
+        self._roots = list(kernel.named)
         cleared = {name: without_denominators(form) for name, form in self.equations.items()}
         self.locals = [
             Local(self.algebra.z, point, place, cleared) for place, point in enumerate(self.points)
@@ -47,7 +58,26 @@ class Analytic:
         self.echelon = Echelon(_rank, self.algebra.vanishes)
         self.scale = self.algebra.one
 
+    def _remainders(self, form: Form, factor: Ratio) -> list[Form]:
+        """What must vanish for a form to have no pole at any root of a factor."""
+        z = self.algebra.z
+        orders = {key: self.kernel.pole_order(c, factor) for key, c in form.items()}
+        if any(order and isinstance(key, Term) for key, order in orders.items()):
+            raise NoClosedForm("the differential equation is singular at several points of the unit disc")
+        polar = {key: c for key, c in form.items() if orders[key]}
+        if not polar:
+            return []
+        common = reduce(
+            lambda product, c: product * z.whole((c * product).below), polar.values(), self.algebra.one
+        )
+        modulus = factor ** max(orders.values())
+        return by_power(z, mapped(polar, lambda c: z.divide(c * common, modulus)[1]))
+
     def _conditions(self) -> Iterator[Form]:
+        for factor in self.kernel.inner:
+            if self.algebra.z.degree(factor.above) > 1:
+                for form in [*self.functions.values(), *self.equations.values()]:
+                    yield from self._remainders(form, factor)
         for local in self.locals:
             for solutions in local.functions.values():
                 yield from solutions.conditions()
@@ -96,9 +126,13 @@ class Analytic:
 
     def steps(self, account: Account, more: dict[Expr, Ratio]) -> Iterator[Step]:
         write = self.algebra.write
-        if roots := [(root, kernel) for root, kernel in self.kernel.named if root in self.points]:
+        if roots := self._roots:
             equations = tuple(Equation(write(kernel, z=write(root)), S.Zero) for root, kernel in roots)
-            yield Step("Roots of the kernel", "These roots of a denominator lie in the unit disc.", equations)
+            yield Step(
+                "Roots of the kernel",
+                "These roots, in the unit disc, separate the poles that must cancel.",
+                equations,
+            )
         known = {
             account.in_z(key): self.value({key: self.algebra.one}) for key in reversed(self.boundary)
         } | more

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from symretrial.limits import require_within
+from symretrial.symbolic.markov.algebra import Variable
 from symretrial.symbolic.rational import Ratio
 
 Form = dict[Any, Ratio]
@@ -51,6 +52,13 @@ def without_denominators(form: Form) -> Form:
         below *= coefficient.below / below.gcd(coefficient.below)
     unit = some.field.one.below
     return combine([(Ratio(some.field, below, unit) / Ratio(some.field, above, unit), form)])
+
+
+def by_power(variable: Variable, form: Form) -> list[Form]:
+    """A form with polynomial coefficients, as one form for each power of the variable, highest first."""
+    columns = {key: variable.coefficients(c) for key, c in form.items()}
+    powers = reversed(range(max(map(len, columns.values()), default=0)))
+    return [{key: column[m] for key, column in columns.items() if column[m:]} for m in powers]
 
 
 class Echelon:

@@ -1,11 +1,12 @@
 """Where the roots of a kernel lie, and names for those that are not rational in the parameters."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from math import isqrt
 
-from flint import fmpq
-from sympy import CRootOf, Expr, Poly, Rational, sqrt
+from flint import fmpq, fmpq_poly
+from sympy import CRootOf, Expr, Poly, Rational, Symbol, sqrt
 
+from symretrial.latex.inner_root import InnerRoot
 from symretrial.limits import require_within
 from symretrial.symbolic.markov.algebra import Algebra
 from symretrial.symbolic.rational import Ratio
@@ -13,6 +14,9 @@ from symretrial.symbolic.steps import NoClosedForm, Part
 
 MAX_DEGREE = 40
 _ROUGH_BITS = 200
+
+Named = tuple[Expr, list[fmpq]]
+"""A formula for a root, and its rough value at each typical point."""
 
 
 def count_in_disc(coefficients: Sequence[fmpq]) -> int:
@@ -48,25 +52,35 @@ def _rough_root(value: fmpq) -> fmpq:
     return fmpq(isqrt(int(abs(value.p * value.q)) << 2 * _ROUGH_BITS), int(value.q) << _ROUGH_BITS)
 
 
-class Kernel:
-    """Writes denominators as products of linear factors, as far as the solution needs."""
+def _rough_zero(polynomial: fmpq_poly) -> fmpq:
+    """The only zero between -1 and 1, by bisection."""
+    low, is_rising = fmpq(-1), polynomial(1) > 0
+    for bits in range(_ROUGH_BITS):
+        middle = low + fmpq(1, 2**bits)
+        if (polynomial(middle) < 0) == is_rising:
+            low = middle
+    return low
 
-    def __init__(self, algebra: Algebra) -> None:
-        self.algebra, self.z = algebra, algebra.z
+
+class Kernel:
+    """Factors denominators as far as the solution needs. `letter` is for their roots' formulas to bind."""
+
+    def __init__(self, algebra: Algebra, letter: Symbol) -> None:
+        self.algebra, self.z, self.letter = algebra, algebra.z, letter
         self.inner: list[Ratio] = []
-        """The roots in the closed unit disc of the denominators seen."""
+        """The factors of the denominators seen whose roots all lie in the closed unit disc."""
         self.named: list[tuple[Ratio, Ratio]] = []
         """Each root that has a name, with its polynomial."""
         self._products: dict[str, Ratio] = {}
 
     def opened(self, function: Ratio) -> Ratio:
-        """The same function, with a linear factor below for each of its poles in the disc."""
+        """The same function, with its poles in the disc set apart in `inner` factors."""
         for factor, power in self.z.factors(function.below):
             function *= (factor / self.product(factor)) ** power
         return function
 
     def product(self, factor: Ratio) -> Ratio:
-        """An irreducible polynomial, written so that each of its roots in the disc has a linear factor."""
+        """An irreducible polynomial, as a product of factors with roots on one side of the circle."""
         key = str(factor.above)
         if key not in self._products:
             self._products[key] = self._open(factor)
@@ -74,26 +88,42 @@ class Kernel:
 
     def _open(self, factor: Ratio) -> Ratio:
         degree, count = self.z.degree(factor.above), self._count(factor)
-        if not count:
+        if count == degree:
+            self.inner.append(factor)
+        if count in (0, degree):
             return factor
-        if degree == 1:
-            self.inner.append(self.z.root(factor))
-            return factor
+        if count == degree - 1 > 1:
+            return self._without_outer_root(factor)
+        if count == 1:
+            roots = [self._smaller_root(factor) if degree == 2 else self._only_root(factor)]
+        else:
+            roots = self._real_roots(factor, count)
         product, rest = self.algebra.one, factor
-        for meaning, samples in (
-            [self._smaller_root(factor)] if degree == 2 else self._real_roots(factor, count)
-        ):
+        for meaning, samples in roots:
             root, rest = self._take(meaning, samples, rest)
-            self.inner.append(root)
-            product *= self.z.value - root
-        if degree == count == 2:
-            self.inner.append(self.z.root(rest))
+            self.inner.append(self.z.value - root)
+            product *= self.inner[-1]
         return product * rest
+
+    def _without_outer_root(self, factor: Ratio) -> Ratio:
+        """With all roots but one in the disc, it is shorter to name that one, by its reciprocal."""
+        z = self.z
+        mirrored = z.polynomial(z.coefficients(factor)[::-1])
+        root, rest = self._take(*self._only_root(mirrored), mirrored)
+        inner = z.polynomial(z.coefficients(rest)[::-1])
+        self.inner.append(inner)
+        return inner * (1 - root * z.value)
+
+    def _at_samples(self, polynomial: Ratio) -> list[tuple[fmpq, ...]]:
+        return list(zip(*map(self.algebra.samples, self.z.coefficients(polynomial)), strict=True))
+
+    def _only_root(self, factor: Ratio) -> Named:
+        node = InnerRoot(self.algebra.write(factor, z=self.letter), self.letter)
+        return node, [_rough_zero(fmpq_poly(list(coefficients))) for coefficients in self._at_samples(factor)]
 
     def _count(self, factor: Ratio) -> int:
         require_within(self.z.degree(factor.above), MAX_DEGREE, "the degree of a factor of the kernel")
-        columns = [self.algebra.samples(coefficient) for coefficient in self.z.coefficients(factor)]
-        counts = {count_in_disc(coefficients) for coefficients in zip(*columns, strict=True)}
+        counts = set(map(count_in_disc, self._at_samples(factor)))
         if len(counts) > 1:
             raise NoClosedForm(
                 f"whether the roots of {self.algebra.write(factor)} lie in the unit disc depends on the"
@@ -108,7 +138,7 @@ class Kernel:
         self.named.append((root, polynomial))
         return root, self.z.divide(polynomial, self.z.value - root)[0]
 
-    def _smaller_root(self, quadratic: Ratio) -> tuple[Expr, list[fmpq]]:
+    def _smaller_root(self, quadratic: Ratio) -> Named:
         algebra = self.algebra
         constant, middle, lead = self.z.coefficients(quadratic)
         centre = -middle / (lead * 2)
@@ -130,12 +160,12 @@ class Kernel:
         )
         return meaning, [mid + sign * _rough_root(square) for mid, sign, square in pieces]
 
-    def _real_roots(self, factor: Ratio, count: int) -> Iterable[tuple[Expr, list[fmpq]]]:
+    def _real_roots(self, factor: Ratio, count: int) -> list[Named]:
         written = self.algebra.write(factor)
         if written.free_symbols != {self.z.symbol} or self.algebra.has_constants(factor):
             raise NoClosedForm(
-                f"the kernel has a root in the unit disc of a factor of degree {self.z.degree(factor.above)},"
-                " which has no short formula: give the parameters values"
+                "a factor of the kernel has several roots in the unit disc and several outside it, with no"
+                " short formula: give the parameters values"
             )
         polynomial = Poly(written, self.z.symbol)
         places = polynomial.intervals(eps=Rational(1, 2**_ROUGH_BITS), sqf=True, fast=True)
@@ -163,15 +193,21 @@ class Kernel:
         return self._products[key]
 
     def cancelled(self, function: Ratio) -> Ratio:
-        """Divide out the factors z - root that cancel only because the root satisfies its polynomial."""
+        """Divide out the factors that cancel only because a root satisfies its polynomial."""
         z = self.z
-        for root in self.inner:
-            while not z.at(below := z.whole(function.below), root):
-                above, rest = z.divide(z.whole(function.above), z.value - root)
+        for factor in self.inner:
+            for _ in range(self.pole_order(function, factor)):
+                above, rest = z.divide(z.whole(function.above), factor)
                 if not self.algebra.vanishes(rest):
                     break
-                function = above * (z.value - root) / below
+                function = above * factor / z.whole(function.below)
         return function
+
+    def pole_order(self, function: Ratio, factor: Ratio) -> int:
+        order, (below, rest) = 0, self.z.divide(self.z.whole(function.below), factor)
+        while not rest:
+            order, (below, rest) = order + 1, self.z.divide(below, factor)
+        return order
 
     def partial_fractions(self, function: Ratio) -> tuple[Ratio, list[tuple[Ratio, int, Ratio]], Ratio]:
         """A polynomial, the terms c / (z - root)^k as (root, k, c), and what has no linear factor below."""

@@ -12,6 +12,7 @@ from symretrial.models.quantities import Quantity, quantity
 from symretrial.models.system import System
 from symretrial.symbolic.definitions import Parts
 from symretrial.symbolic.markov.account import Account
+from symretrial.symbolic.markov.algebra import MAX_WRITTEN_TERMS
 from symretrial.symbolic.markov.algebraic import Algebraic
 from symretrial.symbolic.markov.busy_period import BusyPeriod
 from symretrial.symbolic.markov.differential import elimination_step
@@ -27,8 +28,10 @@ from symretrial.symbolic.markov.transitions import Transitions
 from symretrial.symbolic.markov.two_terms import TwoTerms
 from symretrial.symbolic.measures import MeasuredSolution
 from symretrial.symbolic.powers import absorb
+from symretrial.symbolic.rational import Field
 from symretrial.symbolic.series import Series
 from symretrial.symbolic.steps import NoClosedForm, Step
+from symretrial.symbolic.tidy import tidy
 
 MAX_SCALAR_ORDER = 3
 
@@ -48,7 +51,8 @@ class MarkovSolution(MeasuredSolution):
         return self.algebra.typical(atom)
 
     def polish(self, expr: Expr) -> Expr:
-        return absorb(super().polish(expr), self.sample)
+        ratio = Field([expr])(expr)
+        return expr if ratio.size > MAX_WRITTEN_TERMS else absorb(tidy(ratio, self.sample), self.sample)
 
     @cached_property
     def _equations(self) -> list[Form] | None:

@@ -22,24 +22,33 @@ class Stability:
 
 
 def stability_of(orbit: LargeOrbit) -> Stability:
-    """Also makes the algebra's typical points stable ones.
-
-    If a large orbit keeps the server within one of several classes of states, the worst of them counts.
-    """
-    algebra = orbit.algebra
-    graph = {i: [way.state for way in orbit.regular[i]] for i in orbit.states}
-    loads = [_load(orbit, sorted(members)) for members in closed_classes(graph) if graph[members[0]]]
-    finite = [load for load in loads if load is not None]
-    if len(finite) < len(loads):
-        return Stability(oo, is_possible=False)
-    is_possible = algebra.choose_points([*orbit.rule_rates, *(1 - load for load in finite)])
-    written = [algebra.write(load) for load in finite if load] or [S.Zero]
-    return Stability(Max(*written) if written[1:] else written[0], is_possible)
+    """Also makes the algebra's typical points stable ones."""
+    loads = _class_loads(orbit)
+    is_possible = loads is not None and orbit.algebra.choose_points(
+        [*orbit.rule_rates, *(1 - x for x in loads)]
+    )
+    return Stability(_worst(orbit, loads), is_possible)
 
 
 def load_from(moves: Sequence[Sequence[Move[Expr]]]) -> Expr:
     """The load, given each state's moves for a large orbit. Their weights are rates, rational in n."""
-    return stability_of(LargeOrbit(moves, Dummy("z"))).load
+    orbit = LargeOrbit(moves, Dummy("z"))
+    return _worst(orbit, _class_loads(orbit))
+
+
+def _class_loads(orbit: LargeOrbit) -> list[Ratio] | None:
+    """A load for each class of states in which a large orbit keeps the server; None if one is infinite."""
+    graph = {i: [way.state for way in orbit.regular[i]] for i in orbit.states}
+    loads = [_load(orbit, sorted(members)) for members in closed_classes(graph) if graph[members[0]]]
+    finite = [load for load in loads if load is not None]
+    return finite if len(finite) == len(loads) else None
+
+
+def _worst(orbit: LargeOrbit, loads: list[Ratio] | None) -> Expr:
+    if loads is None:
+        return oo
+    written = [orbit.algebra.write(load) for load in loads if load] or [S.Zero]
+    return Max(*written) if written[1:] else written[0]
 
 
 def _load(orbit: LargeOrbit, states: list[int]) -> Ratio | None:

@@ -12,7 +12,7 @@ from symretrial.models.chain import Move
 from symretrial.models.description import LEVEL
 from symretrial.models.quantities import Quantity, quantity
 from symretrial.symbolic.markov.account import Account
-from symretrial.symbolic.markov.forms import Form, Term, combine, ray, without_denominators
+from symretrial.symbolic.markov.forms import Form, Term, by_power, combine, ray, without_denominators
 from symretrial.symbolic.measures import MeasuredSolution
 from symretrial.symbolic.rational import Ratio
 from symretrial.symbolic.steps import Equation, Step
@@ -83,7 +83,7 @@ class Tagged:
         if k not in self._moments:
             n, lower = self.algebra.n, self._residual(k - 1)
             unknowns = [(i, degree) for degree in range(k, -1, -1) for i in lower]
-            equations = [row for i in lower for row in self._by_power(self._equation(i, k, lower[i]))]
+            equations = [row for i in lower for row in by_power(n, self._equation(i, k, lower[i]))]
             found = ray(equations, [*unknowns, _KNOWN], self.algebra.one)
             if not found or found[_KNOWN] != 1:
                 raise NotOffered(
@@ -99,13 +99,7 @@ class Tagged:
             (rate, {(key.name, degree): (level + key.order) ** degree for degree in range(k + 1)})
             for key, rate in self._generator[i].items()
         )
-        return combine([*trial, (k, {_KNOWN: lower})])
-
-    def _by_power(self, equation: Form) -> list[Form]:
-        n = self.algebra.n
-        columns = {key: n.coefficients(c) for key, c in without_denominators(equation).items()}
-        powers = range(max(map(len, columns.values())) - 1, -1, -1)
-        return [{key: column[m] for key, column in columns.items() if column[m:]} for m in powers]
+        return without_denominators(combine([*trial, (k, {_KNOWN: lower})]))
 
     def _chain_step(self, k: int) -> Step:
         def residual(key: Term, order: int = k) -> Expr:
