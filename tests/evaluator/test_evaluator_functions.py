@@ -25,8 +25,9 @@ from sympy import (
     symbols,
 )
 
+from symretrial.latex.inner_root import InnerRoot
 from symretrial.symbolic.evaluator import compile_expression, value_of
-from symretrial.symbolic.steps import Coefficient
+from symretrial.symbolic.steps import Coefficient, Part
 
 a, b, c, u, v, x, y, z = symbols("a b c u v x y z")
 
@@ -172,6 +173,14 @@ def test_an_integral_that_starts_at_a_branch_point(point, power):
     )
 
 
+@pytest.mark.parametrize("point", ["-1/2", "0", "1"])
+def test_an_irrational_power_at_the_start_of_an_integral(point):
+    expr = Integral(u ** (sqrt(a) - 1) * exp(u), (u, 0, z)) * z ** -sqrt(a)
+    value = at(expr, 25, a="2/25", z=point)
+    assert_digits(value, lambda: ball(point).hypgeom_1f1(root := ball("2/25").sqrt(), root + 1) / root, 25)
+    assert_digits(at(Coefficient(expr, z, 3), 25, a="2/25"), lambda: 1 / (6 * ball("2/25").sqrt() + 18), 25)
+
+
 @pytest.mark.parametrize(
     ("expr", "values", "reference"),
     [
@@ -187,6 +196,8 @@ def test_an_integral_that_starts_at_a_branch_point(point, power):
         (Derivative(hyper([1, 1], [2], z), z), {"z": "0.99"}, lambda: (99 - arb(100).log()) / ball("0.9801")),
         (Limit((1 + x) ** (1 / x), x, 0), {}, lambda: arb(1).exp()),
         (Coefficient((1 - sqrt(1 - 4 * z)) / (2 * z), z, 10), {}, lambda: arb(16796)),
+        (Part.named("f", exp(u) / u, u)(2 * z) * z * sqrt(2), {"z": 0}, lambda: arb(2).rsqrt()),
+        (InnerRoot((y - 3) * (y**2 + a * y - 1), y), {"a": 2}, lambda: arb(2).sqrt() - 1),
         (exp(I * x) + exp(-I * x), {"x": 1}, lambda: 2 * arb(1).cos()),
     ],
 )

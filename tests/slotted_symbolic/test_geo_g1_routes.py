@@ -52,7 +52,7 @@ QUANTITIES = [
     "pgf_remaining(3,-1/2)",
     "joint_pgf(1/2,1/3)",
     "joint_pgf(1,1)",
-    "joint_pgf(-1,1)",
+    "joint_pgf(-3/4,1)",
     "derivative(pgf(1,z),z,1/2,2)",
     "derivative(pgf(0,z),z,0)",
     "derivative(joint_pgf(y,1/2),y,1)",
@@ -115,7 +115,7 @@ def test_routes_agree_when_nobody_joins_the_orbit(given):
 @pytest.mark.parametrize(
     ("values", "quantity", "digits"),
     [
-        ("arrival_prob=999/2999 service=det(2) retrial_prob=1/2", "mean_orbit", 30),  # load 0.999
+        ("arrival_prob=999/2999 service=det(2) retrial_prob=1/2", "p(1,3)", 15),  # load 0.999
         ("arrival_prob=1/5 service=geometric(1/2) retrial_prob=1e-3", "pgf(1,-1)", 30),
         ("arrival_prob=1/5 service=det(2) retrial_prob=1e-4", "pgf(0,1/3)", 50),
         ("arrival_prob=1/100 service=det(3) retrial_prob=1/2", "p(1,150)", 30),

@@ -1,19 +1,18 @@
 """Nodes for numbers, symbols, sums, products and powers."""
 
+import operator
 from collections.abc import Iterable
 
 import sympy
 from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol
 
-from symretrial.errors import UndefinedError
 from symretrial.inputs.numbers import exact_number
-from symretrial.latex.nodes import Part, expand_parts
 from symretrial.symbolic.evaluator import origins
 from symretrial.symbolic.evaluator.ball import ONE, ZERO, Ball, Exact
 from symretrial.symbolic.evaluator.elementary import EXACT_BITS, exp, power
 from symretrial.symbolic.evaluator.gamma import reciprocal_gamma
 from symretrial.symbolic.evaluator.nodes import Builder, Compile, Node, Scope, Vanishing
-from symretrial.symbolic.evaluator.series import Series, Value, is_zero, shortened
+from symretrial.symbolic.evaluator.series import Pole, Series, Value, is_zero, shortened
 from symretrial.symbolic.evaluator.workspace import workspace
 
 _CONSTANTS = {S.Pi: "pi", S.EulerGamma: "euler", S.GoldenRatio: "phi"}
@@ -45,7 +44,7 @@ def _constant(constant: Expr, _: Compile) -> Node:
 
 def _not_finite(constant: Expr, _: Compile) -> Node:
     def run(scope: Scope) -> Value:
-        raise UndefinedError("the formula has no finite value at this point")
+        raise Pole
 
     return Node(run)
 
@@ -54,14 +53,42 @@ def _symbol(symbol: Symbol, _: Compile) -> Node:
     return Node(lambda scope: scope.lookup(symbol), frozenset([symbol]))
 
 
-def _exact_first(values: Iterable[Value]) -> list[Value]:
-    """Rationals combine cheaply and without loss, so they go before balls, and those before series."""
-    return sorted(values, key=lambda value: (type(value) is not Exact) + (type(value) is Series))
+def _is_rounded(value: Value) -> bool:
+    return type(value) is Ball or type(value) is Series and any(map(_is_rounded, value.terms))
 
 
 def _add(expr: Add, compile_: Compile) -> Node:
     terms = [compile_(term) for term in expr.args]
-    return Node.over(lambda scope: total(_exact_first(map(scope, terms))), terms)
+
+    def run(scope: Scope) -> Value:
+        exact, others = ZERO, []
+        for term in terms:
+            if type(value := scope(term)) is Exact:
+                exact += value
+            else:
+                others.append(value)
+        return total([exact, *others]) if others else shortened(exact, EXACT_BITS)
+
+    return Node.over(run, terms)
+
+
+def _quotient(tops: list[Value], bottoms: list[Value]) -> Value:
+    """Rationals go first, and then series of rationals: those cancel cheaply and without loss."""
+    result = ONE
+    for value in tops:
+        if type(value) is Exact:
+            result *= value
+    for value in bottoms:
+        if type(value) is Exact:
+            result /= value
+    result = shortened(result, EXACT_BITS)
+    others = [(value, operator.mul) for value in tops if type(value) is not Exact]
+    others += [(value, operator.truediv) for value in bottoms if type(value) is not Exact]
+    if len(others) > 1:
+        others.sort(key=lambda pair: _is_rounded(pair[0]))
+    for value, operation in others:
+        result = operation(result, value)
+    return result
 
 
 def _is_divisor(factor: Expr) -> bool:
@@ -76,22 +103,17 @@ def _mul(expr: Expr, compile_: Compile) -> Node:
         f.base if f.exp == -1 else Pow(f.base, -f.exp, evaluate=False) for f in factors if _is_divisor(f)
     )
     below = [compile_(factor) for factor in inverted]
-    if not below:
-        return Node.over(lambda scope: product(_exact_first(map(scope, above))), above)
 
-    def quotient(scope: Scope) -> Value:
-        tops, bottoms = _exact_first(map(scope, above)), _exact_first(map(scope, below))
+    def run(scope: Scope) -> Value:
+        tops, bottoms = [*map(scope, above)], [*map(scope, below)]
         try:
-            divisor = product(bottoms)
-            if tops and type(tops[0]) is type(divisor) is Exact:
-                return product([tops[0] / divisor, *tops[1:]])
-            return shortened(product(tops) / divisor, EXACT_BITS)
+            return _quotient(tops, bottoms)
         except ZeroDivisionError:
             zeros = [node for node in above if not scope(node)]
             zeros += [node for node in below if type(scope(node)) is not Series and is_zero(scope(node))]
             raise Vanishing(scope, zeros) from None
 
-    return Node.over(quotient, above + below)
+    return Node.over(run, above + below)
 
 
 def _pow(expr: Pow, compile_: Compile) -> Node:
@@ -112,7 +134,6 @@ BUILDERS: dict[type, Builder] = {
     Add: _add,
     Mul: _mul,
     Pow: _pow,
-    Part: lambda part, compile_: compile_(expand_parts(part)),
     sympy.UnevaluatedExpr: lambda expr, compile_: compile_(expr.args[0]),
     type(S.Exp1): lambda *_: Node(lambda scope: exp(ONE)),
     type(S.ImaginaryUnit): lambda *_: Node(lambda scope: power(-ONE, ONE / 2)),

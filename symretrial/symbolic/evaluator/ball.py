@@ -7,7 +7,7 @@ from typing import Any
 from mpmath.libmp import from_rational, round_nearest, to_rational
 from sympy.external.gmpy import MPQ
 
-from symretrial.errors import LimitError
+from symretrial.errors import LimitError, UndefinedError
 from symretrial.symbolic.evaluator import origins
 from symretrial.symbolic.evaluator.origins import Origin
 from symretrial.symbolic.evaluator.workspace import Imprecise, workspace
@@ -163,6 +163,25 @@ def real(x: Scalar) -> Scalar | None:
     if _log_abs(x.mid._mpc_[1]) > x.error + 1:
         return None
     return Ball(x.mid.real, x.error + 1, x.origin)
+
+
+def sign(x: Scalar) -> int:
+    """-1, 0 or 1, proved."""
+    number = real(x)
+    if number is None:
+        raise UndefinedError("the formula compares a number that is not real")
+    if is_zero(number):
+        return 0
+    return 1 if (number.mid if type(number) is Ball else number) > 0 else -1
+
+
+def floor(x: Scalar) -> Exact:
+    if type(x) is Exact:
+        return Exact(x.numerator // x.denominator)
+    if x.error > -2:
+        raise Imprecise
+    nearest = Exact(int(workspace.context.nint(x.mid.real)))
+    return nearest - 1 if sign(x - nearest) < 0 else nearest
 
 
 def ball_dot(xs: Sequence[Ball], ys: Sequence[Ball]) -> Ball:

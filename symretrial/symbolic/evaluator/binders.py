@@ -1,20 +1,21 @@
 """Nodes that bind a variable: sums, products, integrals, derivatives, limits and coefficients."""
 
+from collections.abc import Sequence
 from math import factorial
 
 import sympy
 from sympy import Expr, Integral, Product, S, Sum, Symbol
 
 from symretrial.errors import NotOffered
-from symretrial.latex.nodes import Coefficient
+from symretrial.latex.nodes import Coefficient, Part
 from symretrial.limits import require_within
 from symretrial.symbolic.evaluator.antiderivative import Antiderivative
 from symretrial.symbolic.evaluator.arithmetic import product, total
 from symretrial.symbolic.evaluator.ball import ZERO, Exact
 from symretrial.symbolic.evaluator.expansion import taylor_coefficient
 from symretrial.symbolic.evaluator.infinite import infinite_product, infinite_sum
-from symretrial.symbolic.evaluator.nodes import Builder, Compile, Node, Scope
-from symretrial.symbolic.evaluator.series import Value
+from symretrial.symbolic.evaluator.nodes import Builder, Compile, Node, Scope, Vanishing
+from symretrial.symbolic.evaluator.series import Pole, Value
 
 MAX_TERMS = 1_000_000
 
@@ -87,14 +88,23 @@ def _differentiated(body: Node, x: Symbol, point: Node, times: Node) -> Node:
 
 
 def _substituted(body: Node, x: Symbol, point: Node) -> Node:
-    point = point.counting() if x in body.counts else point
-    return Node.over(lambda scope: scope.function(body, x)(scope(point)), [body.binding(x), point])
+    def run(scope: Scope) -> Value:
+        value = scope(point)
+        try:
+            return scope.function(body, x)(value)
+        except Pole:  # the rest of the formula may cancel it
+            raise Vanishing(scope, [point]) from None
+
+    return Node.over(run, [body.binding(x), point.counting() if x in body.counts else point])
 
 
-def _subs(expr: sympy.Subs, compile_: Compile) -> Node:
-    node = compile_(expr.expr)
-    names = [sympy.Dummy() for _ in expr.variables]  # so that the substitutions are simultaneous
-    for x, point in [*zip(expr.variables, names, strict=True), *zip(names, expr.point, strict=True)]:
+def _applied(body: Expr, variables: Sequence[Symbol], points: Sequence[Expr], compile_: Compile) -> Node:
+    """The body at some points. SymPy substitutes nothing, so it computes nothing and loses no 0/0."""
+    node, pairs = compile_(body), list(zip(variables, points, strict=True))
+    if len(pairs) > 1:  # by way of new names, so that the substitutions are simultaneous
+        names = [sympy.Dummy() for _ in pairs]
+        pairs = [*zip(variables, names, strict=True), *zip(names, points, strict=True)]
+    for x, point in pairs:
         node = _substituted(node, x, compile_(point))
     return node
 
@@ -126,7 +136,8 @@ BUILDERS: dict[type, Builder] = {
     Product: _sum_or_product,
     Integral: _integral,
     sympy.Derivative: _derivative,
-    sympy.Subs: _subs,
+    sympy.Subs: lambda expr, compile_: _applied(expr.expr, expr.variables, expr.point, compile_),
+    Part: lambda part, compile_: _applied(part.body, part.variables, part.arguments, compile_),
     sympy.Limit: _limit,
     Coefficient: _coefficient,
 }

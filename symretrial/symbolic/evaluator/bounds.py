@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from math import inf
 
 from symretrial.symbolic.evaluator.ball import Ball, around_zero, ball
-from symretrial.symbolic.evaluator.series import Power, Series, Value
+from symretrial.symbolic.evaluator.powers import Power
+from symretrial.symbolic.evaluator.series import Series, Value
 
 _Place = tuple[tuple[int, Power], ...]
 

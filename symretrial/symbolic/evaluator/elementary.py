@@ -1,11 +1,11 @@
 """The exponential, the logarithm and powers, of rationals, balls and series. Branches are principal."""
 
-from fractions import Fraction
 from math import ceil, e, log2
 
 from sympy.external.gmpy import iroot
 
 from symretrial.errors import UndefinedError
+from symretrial.symbolic.evaluator import ball as scalars
 from symretrial.symbolic.evaluator import origins
 from symretrial.symbolic.evaluator.ball import (
     MAX_SIZE,
@@ -21,7 +21,8 @@ from symretrial.symbolic.evaluator.ball import (
     real,
     too_large,
 )
-from symretrial.symbolic.evaluator.series import Series, Value, constant_of, is_zero, pole, recurrence
+from symretrial.symbolic.evaluator.powers import as_power
+from symretrial.symbolic.evaluator.series import Pole, Series, Value, constant_of, is_zero, recurrence
 from symretrial.symbolic.evaluator.workspace import Imprecise, workspace
 
 EXACT_BITS = 1 << 16  # longer rationals are rounded, unless the working precision is as long
@@ -33,12 +34,7 @@ def sign(value: Value) -> int:
     """-1, 0 or 1, proved. The sign of a series is that of its first term."""
     if type(value) is Series:
         return sign(value.normalized().terms[0])
-    number = real(value)
-    if number is None:
-        raise UndefinedError("the formula compares a number that is not real")
-    if is_zero(number):
-        return 0
-    return 1 if (number.mid if type(number) is Ball else number) > 0 else -1
+    return scalars.sign(value)
 
 
 def exp(value: Value) -> Value:
@@ -126,9 +122,9 @@ def _series_power(base: Series, exponent: Value) -> Value:
     result = exp(log(unit) * exponent) * power(series.terms[0], exponent)
     if not series.start:
         return result
-    if type(exponent) is not Exact:
-        raise pole()
-    shift = series.start * Fraction(int(exponent.numerator), int(exponent.denominator))
+    if type(exponent) is Series or real(exponent) is None:
+        raise Pole
+    shift = as_power(real(exponent)) * series.start
     return Series(result.rank, result.start + shift, result.terms, result.order + shift)
 
 
@@ -165,10 +161,4 @@ def absolute(value: Value) -> Value:
 
 
 def floor(value: Value) -> Exact:
-    number = real(constant_of(value))
-    if type(number) is Exact:
-        return Exact(number.numerator // number.denominator)
-    if number is None or number.error > -2:
-        raise Imprecise
-    nearest = Exact(int(workspace.context.nint(number.mid)))
-    return nearest - 1 if sign(number - nearest) < 0 else nearest
+    return scalars.floor(constant_of(value))

@@ -6,9 +6,10 @@ from math import ceil
 
 from symretrial.errors import LimitError
 from symretrial.limits import require_within
-from symretrial.symbolic.evaluator.ball import ONE, ZERO
+from symretrial.symbolic.evaluator.ball import ONE, ZERO, floor
 from symretrial.symbolic.evaluator.elementary import power
-from symretrial.symbolic.evaluator.series import Power, Series, Shortfall, Value, exact
+from symretrial.symbolic.evaluator.powers import Power, as_scalar
+from symretrial.symbolic.evaluator.series import Series, Shortfall, Value
 
 Function = Callable[[Value], Value]
 
@@ -59,7 +60,7 @@ def taylor_coefficient(function: Function, n: int) -> Value:
 
 def terms_needed(h: Series) -> int:
     """How many terms of an outer series matter, when h is put into it."""
-    return ceil(h.order / h.start)
+    return -int(floor(-as_scalar(h.order) / as_scalar(h.start)))
 
 
 def polynomial(terms: list[Value], x: Value) -> Value:
@@ -75,9 +76,9 @@ def compose(outer: Series, h: Series) -> Value:
     if not outer.terms:
         return remainder
     if h.start == 1 and len(h.terms) == 1 and not any(type(term) is Series for term in outer.terms):
-        terms, scale = [], power(h.terms[0], exact(outer.start))
+        terms, scale = [], power(h.terms[0], as_scalar(outer.start))
         for term in outer.terms:
             terms.append(term * scale)
             scale = scale * h.terms[0]
         return Series(h.rank, outer.start, terms, h.order + (outer.start or 1) - 1) + remainder
-    return polynomial(outer.terms, h) * power(h, exact(outer.start)) + remainder
+    return polynomial(outer.terms, h) * power(h, as_scalar(outer.start)) + remainder

@@ -6,14 +6,14 @@ from functools import reduce
 import sympy
 from sympy import Dummy, Expr, I, Poly, Rational, S, exp, gamma, hyper, log, pi, sqrt
 
-from symretrial.errors import NotOffered
+from symretrial.latex.inner_root import InnerRoot
 from symretrial.symbolic.evaluator import elementary, hypergeometric
 from symretrial.symbolic.evaluator import gamma as gammas
 from symretrial.symbolic.evaluator.arithmetic import total
 from symretrial.symbolic.evaluator.ball import ONE, ZERO, Exact, real
 from symretrial.symbolic.evaluator.elementary import sign
 from symretrial.symbolic.evaluator.nodes import Builder, Compile, Node, Scope
-from symretrial.symbolic.evaluator.roots import indexed_root, simple_roots
+from symretrial.symbolic.evaluator.roots import all_roots, indexed_root, inner_root
 from symretrial.symbolic.evaluator.series import Series, Value, is_zero
 
 _COMPUTED: dict[type, Callable[..., Value]] = {
@@ -102,23 +102,18 @@ def _hyper(expr: hyper, compile_: Compile) -> Node:
     return Node.over(run, [*upper, *lower, x])
 
 
-def _roots(coefficients: list[Value]) -> list[Value]:
-    """All roots, each as often as it counts. The constant coefficient comes first."""
-    if any(type(coefficient) is Series for coefficient in coefficients):
-        raise NotOffered("a sum over roots cannot be expanded in the coefficients of its polynomial")
-    if any(type(coefficient) is not Exact for coefficient in coefficients):
-        return simple_roots(coefficients)
-    whole = Poly([Rational(int(c.numerator), int(c.denominator)) for c in reversed(coefficients)], Dummy())
-    roots: list[Value] = []
-    for factor, multiplicity in whole.factor_list()[1]:
-        terms = [Exact(c.p, c.q) for c in reversed(factor.all_coeffs())]
-        roots += multiplicity * ([-terms[0] / terms[1]] if len(terms) == 2 else simple_roots(terms))
-    return roots
+def _roots(polynomial: Poly, compile_: Compile) -> Node:
+    coefficients = [compile_(coefficient) for coefficient in reversed(polynomial.all_coeffs())]
+    return Node.over(lambda scope: all_roots([scope(node) for node in coefficients]), coefficients)
+
+
+def _inner_root(expr: InnerRoot, compile_: Compile) -> Node:
+    roots = _roots(Poly(*expr.args), compile_)
+    return Node.over(lambda scope: inner_root(scope(roots)), [roots])
 
 
 def _root_sum(expr: sympy.RootSum, compile_: Compile) -> Node:
-    coefficients = [compile_(coefficient) for coefficient in reversed(expr.poly.all_coeffs())]
-    roots = Node.over(lambda scope: _roots([scope(node) for node in coefficients]), coefficients)
+    roots = _roots(expr.poly, compile_)
     root, body = expr.fun.variables[0], compile_(expr.fun.expr)
     return Node.over(
         lambda scope: total(map(scope.function(body, root), scope(roots))), [roots, body.binding(root)]
@@ -131,4 +126,5 @@ BUILDERS: dict[type, Builder] = {
     hyper: _hyper,
     sympy.CRootOf: lambda root, _: Node(lambda scope: indexed_root(root)),
     sympy.RootSum: _root_sum,
+    InnerRoot: _inner_root,
 }

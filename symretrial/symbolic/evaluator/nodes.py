@@ -45,7 +45,7 @@ class Vanishing(UndefinedError):
     """A division by an exact zero. It may yet be a removable singularity, which `limit` finds out."""
 
     def __init__(self, scope: "Scope", zeros: Iterable[Node]) -> None:
-        super().__init__("the formula divides by zero at this point, and has no limit there")
+        super().__init__("the formula has no finite value at this point: it divides by zero")
         self.scope, self.zeros = scope, list(zeros)
 
     def culprits(self, movable: Symbols) -> Symbols:

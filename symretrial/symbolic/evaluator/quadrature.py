@@ -9,7 +9,8 @@ from symretrial.symbolic.evaluator.bounds import magnitude, relative_size
 from symretrial.symbolic.evaluator.chebyshev import TAIL, ChebyshevPiece
 from symretrial.symbolic.evaluator.elementary import power
 from symretrial.symbolic.evaluator.expansion import Function, polynomial, series_in, variable
-from symretrial.symbolic.evaluator.series import Series, Shortfall, exact
+from symretrial.symbolic.evaluator.powers import as_scalar
+from symretrial.symbolic.evaluator.series import Series, Shortfall
 from symretrial.symbolic.evaluator.workspace import workspace
 
 MAX_PIECES = 2000
@@ -29,10 +30,10 @@ class EndPiece:
     def __init__(self, primitive: Series, start: Exact, end: Exact) -> None:
         self.start, self.end = start, end
         width = ball(end - start)
-        self.value = polynomial(primitive.terms, width) * power(width, exact(primitive.start))
+        self.value = polynomial(primitive.terms, width) * power(width, as_scalar(primitive.start))
         last = primitive.length - TAIL
         self.tail = polynomial([magnitude(term) for term in primitive.terms[last:]], width)
-        self.tail *= power(width, exact(primitive.start + last))
+        self.tail *= power(width, as_scalar(primitive.start + last))
 
 
 Piece = ChebyshevPiece | EndPiece

@@ -2,16 +2,42 @@
 
 from itertools import combinations
 from math import log2
+from typing import Any
 
-from sympy import CRootOf, Rational
+from sympy import CRootOf, Dummy, Poly, Rational
 
+from symretrial.errors import NotOffered, UndefinedError
 from symretrial.symbolic.evaluator import origins
 from symretrial.symbolic.evaluator.ball import Ball, Exact, Scalar, ball
+from symretrial.symbolic.evaluator.elementary import absolute, sign
 from symretrial.symbolic.evaluator.expansion import polynomial
+from symretrial.symbolic.evaluator.series import Series, Value
 from symretrial.symbolic.evaluator.workspace import Imprecise, workspace
 
 
-def simple_roots(coefficients: list[Scalar]) -> list[Ball]:
+def all_roots(coefficients: list[Value]) -> list[Value]:
+    """All roots, each as often as it counts. The constant coefficient comes first."""
+    if any(type(coefficient) is Series for coefficient in coefficients):
+        raise NotOffered("the roots of a polynomial cannot be expanded in its coefficients")
+    if any(type(coefficient) is not Exact for coefficient in coefficients):
+        return _simple_roots(coefficients)
+    whole = Poly([Rational(int(c.numerator), int(c.denominator)) for c in reversed(coefficients)], Dummy())
+    roots: list[Value] = []
+    for factor, multiplicity in whole.factor_list()[1]:
+        terms = [Exact(c.p, c.q) for c in reversed(factor.all_coeffs())]
+        roots += multiplicity * ([-terms[0] / terms[1]] if len(terms) == 2 else _simple_roots(terms))
+    return roots
+
+
+def inner_root(roots: list[Scalar]) -> Scalar:
+    """The root that is known to be the only one inside the unit circle: that of least modulus."""
+    least, *others = sorted(roots, key=lambda root: abs(ball(root).mid))
+    if others and sign(absolute(others[0]) - absolute(least)) <= 0:
+        raise UndefinedError("a polynomial has no single root nearest to 0 at this point")
+    return least
+
+
+def _simple_roots(coefficients: list[Scalar]) -> list[Ball]:
     """The roots of a polynomial that has no multiple one. The constant coefficient comes first."""
     monic = [ball(coefficient / coefficients[-1]) for coefficient in coefficients]
     slopes = [coefficient * k for k, coefficient in enumerate(monic)][1:]
@@ -27,7 +53,7 @@ def simple_roots(coefficients: list[Scalar]) -> list[Ball]:
     return roots
 
 
-def _approximate(monic: list) -> list:
+def _approximate(monic: list[Any]) -> list[Any]:
     """Aberth's simultaneous iteration, from points that lie on circles of the roots' likely sizes."""
     context, degree = workspace.context, len(monic) - 1
     sizes = [abs(monic[k] / monic[k + 1]) if monic[k] and monic[k + 1] else 1 for k in range(degree)]
@@ -48,7 +74,7 @@ def _approximate(monic: list) -> list:
 
 
 def indexed_root(root: CRootOf) -> Ball:
-    roots = simple_roots([Exact(c.p, c.q) for c in reversed(root.poly.all_coeffs())])
+    roots = _simple_roots([Exact(c.p, c.q) for c in reversed(root.poly.all_coeffs())])
     if root.is_real:
         reals = sorted((each for each in roots if each.is_real), key=lambda each: each.mid)
         if len(reals) != root.poly.count_roots():

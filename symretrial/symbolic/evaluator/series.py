@@ -1,7 +1,6 @@
 """Truncated power series, whose coefficients are numbers or series in older variables."""
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from itertools import zip_longest
 from math import ceil
 from typing import Any
@@ -9,10 +8,10 @@ from typing import Any
 from symretrial.errors import UndefinedError
 from symretrial.symbolic.evaluator import ball as scalars
 from symretrial.symbolic.evaluator.ball import ONE, ZERO, Ball, Exact, ball, ball_dot, height
+from symretrial.symbolic.evaluator.powers import Power, as_scalar
 from symretrial.symbolic.evaluator.workspace import Imprecise, workspace
 
 Value = Any  # an Exact, a Ball or a Series
-Power = int | Fraction
 
 _SHORT = 8  # sums of so few products keep their origins
 _EXACT_BITS = 4096  # longer coefficients are rounded
@@ -26,8 +25,9 @@ class Shortfall(Exception):
         self.rank = rank
 
 
-def pole() -> UndefinedError:
-    return UndefinedError("the formula has no finite value at this point")
+class Pole(UndefinedError):
+    def __init__(self) -> None:
+        super().__init__("the formula has no finite value at this point")
 
 
 class Series:
@@ -76,7 +76,7 @@ class Series:
             return self
         poles = ceil(-self.start)
         if not all(vanishes(term) for term in self.terms[:poles]):
-            raise pole()
+            raise Pole
         return Series(self.rank, self.start + poles, self.terms[poles:], self.order)
 
     def split(self) -> tuple[Value, "Series"]:
@@ -92,13 +92,13 @@ class Series:
         return self if self.start.denominator == 1 else Series(self.rank, 0, [], self.start)
 
     def derivative(self) -> "Series":
-        terms = [term * exact(self.start + place) for place, term in enumerate(self.terms)]
+        terms = [term * as_scalar(self.start + place) for place, term in enumerate(self.terms)]
         return Series(self.rank, self.start - 1, terms, self.order - 1)
 
     def integral(self) -> "Series":
         """The integral from 0."""
         series = self.regular() if self.start <= -1 else self
-        terms = [term / exact(series.start + place + 1) for place, term in enumerate(series.terms)]
+        terms = [term / as_scalar(series.start + place + 1) for place, term in enumerate(series.terms)]
         return Series(self.rank, series.start + 1, terms, series.order + 1)
 
     def __neg__(self) -> "Series":
@@ -149,10 +149,6 @@ class Series:
 
     __radd__ = __add__
     __rmul__ = __mul__
-
-
-def exact(power: Power) -> Exact:
-    return Exact(power.numerator, power.denominator)
 
 
 def is_zero(value: Value) -> bool:

@@ -9,7 +9,6 @@ from sympy import Add, Derivative, Expr, Mul, Product, S, Subs, Sum, oo
 from symretrial.symbolic.rational import generators_of
 from symretrial.symbolic.series import VARIABLE, Series
 from symretrial.symbolic.slotted.kernel import INDEX, Kernel
-from symretrial.symbolic.slotted.style import in_moments
 from symretrial.symbolic.steps import Coefficient, Part
 from symretrial.symbolic.taylor import expand, line
 
@@ -37,7 +36,7 @@ class Idle:
         def coefficient(k: int) -> Expr:
             while len(derivatives) <= k:
                 derivatives.append(derivatives[-1].diff(VARIABLE))
-            return self.style.given(in_moments(derivatives[k].subs(VARIABLE, 1))) / factorial(k)
+            return self.style.given(derivatives[k].subs(VARIABLE, 1)) / factorial(k)
 
         return coefficient
 

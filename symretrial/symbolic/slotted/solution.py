@@ -104,13 +104,7 @@ class SlottedSolution(MeasuredSolution):
         return Piecewise((of(S.One), Eq(j, 0)), (of(self.idle.kernel.remaining(j)), True))
 
     def _with_names(self, steps: tuple[Step, ...], target: Expr) -> tuple[Step, ...]:
-        """Give the bound letters names that neither a parameter nor the target has."""
-        names = {}
-        for letter in (INDEX, VARIABLE):
-            names[letter] = self.system.fresh(letter.name)
-            while target.has(names[letter]):
-                names[letter] = self.system.fresh(f"{names[letter]}_0")
-        return tuple(
-            replace(step, equations=tuple(replace(x, right=x.right.xreplace(names)) for x in step.equations))
-            for step in steps
-        )
+        def named(equation: Equation) -> Equation:
+            return replace(equation, right=self.name_letters(equation.right, target, (INDEX, VARIABLE)))
+
+        return tuple(replace(step, equations=tuple(map(named, step.equations))) for step in steps)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 from sympy import Add, Basic, Dummy, Expr, Mul, Poly, Rational, S, Subs, Sum
-from sympy.functions.combinatorial.numbers import stirling
 
 from symretrial.models.quantities import Quantity, quantity
 from symretrial.symbolic.rational import Field, Ratio, generators_of
@@ -15,19 +14,6 @@ from symretrial.symbolic.tidy import tidy
 
 _LOW_DEGREE = 2
 _FEW_SLOTS = 20
-
-
-def in_moments(expr: Expr) -> Expr:
-    """Write the derivatives of a law's generating function at 1, its factorial moments, in its moments."""
-
-    def moments(atom: Quantity) -> Expr:
-        k = atom.orders[1]
-        terms = (
-            stirling(k, j, kind=1, signed=True) * quantity("moment", atom.args[0], j) for j in range(k + 1)
-        )
-        return Add(*terms)
-
-    return expr.replace(lambda x: _is_law_pgf(x) and x.args[1] == 1, moments)
 
 
 def _is_law_pgf(node: Basic) -> bool:
@@ -95,9 +81,7 @@ class Style:
 
     def factored(self, expr: Expr) -> Expr:
         """In lowest terms. A generating function of high degree is left standing, and so in one piece."""
-        expr = self._put_in(
-            in_moments(expr), lambda x: self.cancels or not _is_law_pgf(x) or x.args[1].is_number
-        )
+        expr = self._put_in(expr, lambda x: self.cancels or not _is_law_pgf(x) or x.args[1].is_number)
         return Add(
             *(self.tidy(coefficient) * monomial for monomial, coefficient in _by_constants(expr).items())
         )
