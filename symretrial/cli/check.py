@@ -34,6 +34,9 @@ def check(
     long: Annotated[
         bool, typer.Option("--long", help="Run the simulations of those tables at length.")
     ] = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the errata to a .html, .md or .tex file.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     r"""Give each formula of a paper, a claims file or a manuscript its verdict.
@@ -44,13 +47,21 @@ def check(
     """
     from symretrial.checking import planned
     from symretrial.cli import verdicts
+    from symretrial.reports.write import require_report_file, write_report
     from symretrial.verify.run import Options
 
     options = Options(repairs=repairs, tables=tables, long=long, only=only or ())
-    tasks = planned(sources or (), options, latex=latex, model=model, notation=notation)
-    results = verdicts.run_with_progress(tasks)
+    plan = planned(sources or (), options, latex=latex, model=model, notation=notation)
+    if report:
+        require_report_file(report, [*(sources or ()), *plan.files])
+    if plan.draft:
+        typer.echo(plan.draft, err=as_json)
+    results = verdicts.run_with_progress(plan.tasks)
+    if report:
+        write_report(results, report, plan.draft)
     if as_json:
-        print(json.dumps({"results": [result.as_json() for result in results]}, indent=1))
+        guessed = {"notation": plan.draft} if plan.draft else {}
+        print(json.dumps({"results": [result.as_json() for result in results]} | guessed, indent=1))
     else:
         verdicts.show(results)
     if not all(result.passes for result in results):

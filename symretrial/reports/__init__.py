@@ -1,0 +1,1 @@
+"""The results of a check as a document: HTML, Markdown or LaTeX."""
