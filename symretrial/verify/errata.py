@@ -8,8 +8,8 @@ from symretrial.verify.results import VERDICTS, Result
 
 _GENERATED = "<!-- Written by `python -m symretrial.paper_checks`. Do not edit. -->"
 _CAUTION = (
-    "Every verdict is on the text **as transcribed**. Our copies are machine transcriptions or scans that have"
-    " lost bars, brackets and digits, so a failure here is no evidence that the authors' own text is wrong."
+    "Every verdict is on the text **as transcribed**. Our copies are machine transcriptions or scans that"
+    " have lost bars, brackets and digits, so a failure here is no evidence against the authors' own text."
 )
 _CORRECTED = ":corrected"
 

@@ -35,12 +35,12 @@ class _Derivations:
 
     def formula(self, atom: Quantity) -> Expr:
         if atom not in self.known and not self.is_slow:
-            self.is_slow = True
             try:
                 self.known[atom] = route.formula(self.system, atom)
             except SymretrialError:
                 self.known[atom] = None
-            self.is_slow = False
+            finally:
+                self.is_slow |= atom not in self.known
         if self.known.get(atom) is None:
             raise NotOffered(f"no formula for {atom} is at hand")
         return self.known[atom]
@@ -75,7 +75,8 @@ def is_worth_deriving(system: System, atoms: set[Quantity]) -> bool:
 
 def _moves_a_parameter(expr: Expr, system: System) -> bool:
     """SymPy does not know that quantities depend on the parameters."""
-    moved = {x for node in expr.atoms(Derivative, Subs) for x in node.variables}
+    moved = {x for node in expr.atoms(Subs) for x in node.variables}
+    moved |= {x for node in expr.atoms(Derivative) for x, _ in node.variable_count}
     return bool(moved & set(map(Symbol, system.names))) or expr.has(Limit)
 
 
@@ -119,5 +120,5 @@ def is_proved(trial: Trial, tallies: list[Tally]) -> bool:
         return False
     try:
         return within(SECONDS, lambda: all(_reduces(trial, *pair) for pair in enumerate(tallies)))
-    except (OutOfTime, SymretrialError):
+    except (OutOfTime, SymretrialError, RecursionError, TypeError, ValueError):  # the last two are SymPy's
         return False

@@ -25,7 +25,7 @@ from symretrial.verify.tally import Record, Tally
 
 # By a formula's cost: the reach at the first point, at the second, and at all others.
 _REACH = (
-    (Reach(64, 151, 13), Reach(32, 75, 6), Reach(10, 75, 4)),
+    (Reach(64, 151, 13, close=True), Reach(32, 75, 6, close=True), Reach(10, 75, 4, close=True)),
     (Reach(12, 24, 6), Reach(4, 24, 4), Reach(2, 24, 3)),
     (Reach(4, 13, 3), Reach(2, 13, 3), Reach(1, 13, 2)),
 )

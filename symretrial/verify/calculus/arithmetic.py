@@ -150,6 +150,8 @@ def binomial(top: Number, bottom: Number) -> Number:
 
 
 def floor(value: Number) -> Number:
+    if type(value) is arb and not abs(value) < arb(2) ** _EXACT_BITS:
+        raise LimitError(f"a number that is rounded is past the limit of {_EXACT_BITS:,} bits")
     result = value.floor() if type(value) is fmpq else value.floor().unique_fmpz()
     if result is None:
         raise Singular("it rounds a number too close to a whole one", certain=False)

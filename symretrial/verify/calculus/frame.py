@@ -80,7 +80,7 @@ class Frame:
         return replace(self, site=site, values=values | {symbol: value}, bits=bits, held=held, constants={})
 
     def along(self, symbol: Symbol, code: Code) -> Function:
-        """The code as a function of one symbol and of the precision."""
+        """The code, compiled for a loop over this symbol or for none, as a function of it and of the bits."""
         frames: dict[int, Frame] = {}
         is_parameter = symbol in self.site.values
 

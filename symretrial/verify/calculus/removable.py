@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from sympy import default_sort_key
+from sympy import Symbol, default_sort_key
 
 from symretrial.errors import InputError, NotOffered, UndefinedError
 from symretrial.numeric.balls import Number
@@ -16,6 +16,12 @@ from symretrial.verify.calculus.arithmetic import ONE, ZERO, Singular, may_be_ze
 from symretrial.verify.calculus.frame import Code, Frame
 
 _NESTED_LIMITS = 2
+
+
+def _moved(code: Code, frame: Frame, symbol: Symbol, value: Number, bits: int) -> Number:
+    """A new frame for each value: what is constant in the loop around the code may depend on this symbol."""
+    frame.work.spend()
+    return code(frame.moved(symbol, value, bits))
 
 
 def _limit_of(code: Code, frame: Frame, singular: Singular) -> Number:
@@ -27,7 +33,7 @@ def _limit_of(code: Code, frame: Frame, singular: Singular) -> Number:
     for symbol in sorted(movable, key=default_sort_key, reverse=True):
         point = frame.values[symbol]
         try:
-            value = limit(inner.along(symbol, code), point, inward(point), frame.bits)
+            value = limit(partial(_moved, code, inner, symbol), point, inward(point), frame.bits)
         except (UndefinedError, InputError, NotOffered):
             continue
         if value.is_finite():

@@ -17,6 +17,7 @@ _BLOCK = 8
 _QUIET_BLOCKS = 4
 _TAIL_MARGIN = 256
 _CHECKPOINTS = (32, 128, 512)
+_HOPELESS = 100_000
 _SLACK_BITS = 24
 
 
@@ -74,15 +75,15 @@ def _slow_sum(term: Term, bits: int, sizes: list[arb], earliest: int) -> arb | N
     places = len(sizes) * _BLOCK
     if now >= 0 and final >= -1e-4:
         raise UndefinedError("a series diverges")
-    if now >= 0 or not abs(final) < abs(now) / 8:
+    if now >= 0:
         return None
-    exponent = -now * len(sizes)
-    if exponent < 1.03 and term(places - 1, bits) * term(places - 2, bits) > 0:
-        if exponent < 1 + 2 / len(sizes):
+    exponent, found = -now * len(sizes), None
+    if abs(final) < abs(now) / 8:
+        if exponent < 1 + 2 / len(sizes) and term(places - 1, bits) * term(places - 2, bits) > 0:
             raise UndefinedError("a series diverges")
-        raise LimitError("a series converges too slowly to be summed")
-    found = _accelerated(term, bits, earliest)
-    if found is None and len(sizes) == _CHECKPOINTS[-1] and exponent < bits / 20:
+        found = _accelerated(term, bits, earliest)
+    blocks_needed = bits * math.log(2) / -min(now, final)
+    if found is None and len(sizes) == _CHECKPOINTS[-1] and blocks_needed * _BLOCK > _HOPELESS:
         raise LimitError("a series converges too slowly to be summed")
     return found
 

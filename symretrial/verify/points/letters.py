@@ -29,10 +29,11 @@ def _fractions(*texts: str | int) -> tuple[fmpq, ...]:
 
 
 _WHOLES = _fractions(0, 1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 17, 24, 41, 75, 151)
-_POINTS = _fractions("3/10", "-37/100", "61/100", "-83/100", "93/100", "1/1000", "9999/10000", 1, 0, -1)
+_POINTS = _fractions("3/10", "-37/100", "61/100", "-83/100", "93/100", "1/1000", 1, 0, -1)
 _TIMES = _fractions("2/5", "13/10", "3/100", "37/10", 11, 0)
 _FAR_REALS = _fractions("17/10", "-23/10", "31/5", 43, -19)
-_OFFSETS = _fractions(0, "1/1000", "-1/1000", "27/100", "-27/100", "19/10", "-19/10")
+_CLOSE = _fractions("1/10000", "-1/10000")
+_OFFSETS = _fractions(0, "27/100", "-27/100", "19/10", "-19/10")
 _LARGEST_BORDER = 5000
 
 
@@ -43,6 +44,8 @@ class Reach:
     cases: int
     index: int
     order: int
+    close: bool = False
+    """Whether to go very close to an end of a range, where a series may converge slowly."""
 
 
 @lru_cache(maxsize=1024)
@@ -82,9 +85,9 @@ class _Letter:
             return abs(value) <= 1
         return self.kind == "real" or (value >= 0 and (top is None or value <= top))
 
-    def _near(self, borders: list[fmpq]) -> list[fmpq]:
+    def _near(self, borders: list[fmpq], reach: Reach) -> list[fmpq]:
         if not self.is_whole:
-            return [border + offset for border in borders for offset in _OFFSETS]
+            return [border + offset for border in borders for offset in _OFFSETS + _CLOSE * reach.close]
         steps = (0, 1, -1, 2, 7)
         return [fmpq(x.floor() + step) for x in borders if abs(x) <= _LARGEST_BORDER for step in steps]
 
@@ -95,13 +98,13 @@ class _Letter:
             return [*(x for x in _WHOLES if x <= largest), fmpq(random.randint(0, largest)), *last]
         if self.kind == "time":
             return list(_TIMES)
-        return [*_POINTS, fmpq(random.randint(-99, 99), 101), *_FAR_REALS]
+        return [*_POINTS, *[1 - _CLOSE[0]] * reach.close, fmpq(random.randint(-99, 99), 101), *_FAR_REALS]
 
     def values(self, frame: Frame, site: Site, reach: Reach, random: Random) -> dict[fmpq, bool]:
         """Its values once the letters before it have theirs, and for each whether it lies on an edge."""
         top = self._top(site)
         limits, borders = (list(_values_of(roots, frame)) for roots in (self.limits, self.borders))
-        options = dict.fromkeys([*self._usual(top, reach, random), *self._near(limits + borders)])
+        options = dict.fromkeys([*self._usual(top, reach, random), *self._near(limits + borders, reach)])
         conditions = [
             x for x in self.conditions if x.free_symbols <= {*frame.values, *site.laws, self.symbol}
         ]
@@ -124,7 +127,7 @@ class _Letter:
             *(ends if top is not None or not self.is_whole else ends[:1]),
             ZERO,
             ONE,
-            *self._near(borders),
+            *self._near(borders, reach),
         }
         return {value: value in edges for value in inside}
 

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
 from difflib import SequenceMatcher
+from functools import partial
 
 from flint import arb
 
@@ -25,7 +26,7 @@ SECONDS = 15
 """The processor time that the search may take for one claim."""
 
 _MOST_REPAIRS = 4
-_MOST_FULL_CHECKS = 12
+_MOST_FULL_CHECKS = 6
 _ROUGH_BITS = 80
 _SCREEN_TERMS = 4000
 _LONGEST_DECIMAL = 30
@@ -56,9 +57,9 @@ class _Search:
         self.refutation, self.claim, self.reading = refutation, refutation.claim, refutation.reading
         self.words = Vocabulary(self.reading, self.claim.setting.model)
         self.written = {self.reading.latex}
-        self.judged = {_meaning(self.reading)}
+        self.judged: dict[Hashable, list[str] | None] = {_meaning(self.reading): None}
+        """The spellings of each formula that has passed the full check, and None for one that has not."""
         self.full_checks = 0
-        self.found: list[str] = []
 
     def _places(self) -> list[Piece]:
         """Only an edit of the link that failed can mend it, or one of a definition beside it."""
@@ -105,9 +106,6 @@ class _Search:
         return all(value.is_finite() for value in values) and values[0].overlaps(values[1])
 
     def _passes(self, reading: Reading) -> bool:
-        if _meaning(reading) in self.judged:
-            return False
-        self.judged.add(_meaning(reading))
         if seems_true(self.claim, reading) is False:
             return False
         self.full_checks += 1
@@ -123,12 +121,18 @@ class _Search:
         readings = filter(None, map(self._read, candidates))
         survivors = [reading for reading in readings if self._may_mend(reading)]
         for reading in sorted(survivors, key=lambda x: _change(self.reading.latex, x.latex)):
-            if (
-                len(self.found) < _MOST_REPAIRS
-                and self.full_checks < _MOST_FULL_CHECKS
-                and self._passes(reading)
-            ):
-                self.found.append(reading.latex)
+            meaning = _meaning(reading)
+            if meaning not in self.judged and self.full_checks < _MOST_FULL_CHECKS:
+                self.judged[meaning] = [] if self._passes(reading) else None
+            if (spellings := self.judged.get(meaning)) is not None:
+                spellings.append(reading.latex)
+
+    @property
+    def found(self) -> list[str]:
+        """For each true formula, its spelling with the least change; the least changes first."""
+        change = partial(_change, self.reading.latex)
+        best = (min(spellings, key=change) for spellings in self.judged.values() if spellings)
+        return sorted(best, key=change)[:_MOST_REPAIRS]
 
     def _right_digits(self, places: list[Piece]) -> Iterator[str]:
         """A number that is a whole side, replaced by the other side's value."""
@@ -140,15 +144,20 @@ class _Search:
                 yield from (piece.replaced(_written_like(side.latex, Decimal(other))) for piece in own)
 
     def run(self) -> None:
-        """A round that finds a repair is the last: later ones change more."""
+        """A stage that finds a repair is the last, since the later ones change more."""
         places = self._places()
         first, second, *rest = (edits.applied(round_, places, self.words) for round_ in edits.ROUNDS)
-        consistent = edits.throughout(self.reading, self.words)
-        for candidates in (self._right_digits(places), first, second, consistent, *rest):
-            self._round(candidates)
+        stages = [
+            [self._right_digits(places)],
+            [first, second, edits.range_edits(self.reading)],
+            [edits.throughout(self.reading, self.words)],
+            *([candidates] for candidates in rest),
+        ]
+        for stage in stages:
+            for candidates in stage:
+                self._round(candidates)
             if self.found:
                 return
-        self._round(edits.range_edits(self.reading))
 
 
 def _written_like(printed: str, value: Decimal) -> str:
