@@ -37,8 +37,8 @@ class Claim:
     """Why there is no formula to read."""
     definition: bool = False
     """Whether it is known only to introduce a symbol, perhaps in words that no formula can say."""
-    may_define: bool = True
-    """Whether a new symbol on its left is taken for a definition, and not for a slip."""
+    used_later: frozenset[str] | None = None
+    """The keys that later claims use. None where any new symbol on a left side is a definition."""
     line: int | None = None
     file: str = ""
     clause: str = ""
@@ -72,6 +72,24 @@ class Claim:
         """The symbols that it introduces, for later claims to use."""
         statements = self.reading.statements if isinstance(self.reading, Reading) else ()
         return [statement.defines for statement in statements if statement.defines]
+
+    @property
+    def used(self) -> set[str]:
+        """The keys of the symbols that it uses."""
+        if not isinstance(self.reading, Reading):
+            return set()
+        letters = self.reading.notation.letters
+        nodes = [node for x in self.reading.statements for tree in x.trees for node in tree.walk()]
+        entries = [x.value.entry for x in nodes if x.kind == "symbol"]
+        entries += [letters[x.value] for x in nodes if x.kind == "letter" and x.value in letters]
+        return {entry.key for entry in entries}
+
+    @property
+    def strays(self) -> list[str]:
+        """New symbols that nothing uses. Such a one is more likely a slip than a definition."""
+        if self.used_later is None or self.definition:
+            return []
+        return [entry.key for entry in self.defined if entry.key not in self.used | self.used_later]
 
     def require_known_names(self) -> None:
         """Refuse a `where` that names what is neither a parameter nor a letter of the formula."""

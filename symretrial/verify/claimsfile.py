@@ -12,7 +12,6 @@ from symretrial.errors import InputError, UnstableError
 from symretrial.inputs.files import read_text
 from symretrial.inputs.names import unknown_name
 from symretrial.inputs.toml import as_list, as_table, as_text, parse_toml, require_format
-from symretrial.latex.pieces import pieces
 from symretrial.latex.reading import Reading
 from symretrial.verify.claims import Claim
 from symretrial.verify.points.parameters import Region, needs_stationary_law
@@ -123,11 +122,12 @@ def _claim(entry: object, number: int, setting: Setting, path: Path, source: str
     return claim
 
 
-def _is_used(claim: Claim, later: Sequence[Claim]) -> bool:
-    """A new symbol that nothing uses is more likely a slip for one of the notation's than a definition."""
-    readings = (x.reading for x in (claim, *later) if isinstance(x.reading, Reading))
-    used = {piece.entry for reading in readings for piece in pieces(reading)}
-    return not used.isdisjoint(claim.defined)
+def _with_later_uses(claims: Sequence[Claim]) -> Iterator[Claim]:
+    """The claims, last first."""
+    used: set[str] = set()
+    for claim in reversed(claims):
+        yield replace(claim, used_later=frozenset(used)) if claim.defined else claim
+        used |= claim.used
 
 
 def require_stable(setting: Setting, claims: Sequence[Claim]) -> None:
@@ -164,9 +164,4 @@ def read_claims(path: Path, source: str) -> list[Claim]:
         if not claims:
             raise InputError("it has no claims: each begins with a line [[claim]]")
     require_stable(setting, claims)
-    return [
-        replace(claim, may_define=False)
-        if claim.defined and not claim.definition and not _is_used(claim, claims[place + 1 :])
-        else claim
-        for place, claim in enumerate(claims)
-    ]
+    return list(_with_later_uses(claims))[::-1]

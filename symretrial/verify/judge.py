@@ -105,13 +105,12 @@ def judge(claim: Claim) -> Finding | Refutation:
         return Finding("unreadable", claim.lost)
     if not isinstance(claim.reading, Reading):
         return _unreadable(claim, claim.reading)
-    keys = ", ".join(entry.key for entry in claim.defined)
-    if keys and not claim.may_define:
+    if claim.strays:
         return Finding(
             "unreadable",
-            f"{keys} is not in the notation, and nothing here uses it as a definition: add it to the"
-            " notation, or mark the claim with definition = true",
+            f"{claim.strays[0]} is not in the notation, and nothing here uses it as a definition: add it"
+            " to the notation, or mark the claim with definition = true",
         )
     if claim.reading.only_defines:
-        return Finding("definition", f"it defines {keys}")
+        return Finding("definition", f"it defines {', '.join(entry.key for entry in claim.defined)}")
     return _judged(claim, claim.reading)

@@ -91,7 +91,9 @@ def formula_tasks(latex: str, model: str | None, notation: Source | None, option
         setting = Setting.of(model)
     else:
         raise InputError("a formula needs a model, as in --model mm1, or a notation file that names one")
-    claim = Claim(source="--latex", label="formula", latex=latex.strip(), setting=setting, may_define=False)
+    claim = Claim(
+        source="--latex", label="formula", latex=latex.strip(), setting=setting, used_later=frozenset()
+    )
     claim = claim.with_clause_applied()
     require_stable(claim.setting, [claim])
     return claim_tasks([claim], options)

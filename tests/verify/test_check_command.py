@@ -78,6 +78,12 @@ def test_a_new_symbol_is_a_definition_only_if_it_is_used(tmp_path: Path) -> None
     assert [result.verdict for result in results] == ["definition", "proved", "unreadable", "unreadable"]
 
 
+def test_a_formula_may_define_its_own_symbols_after_using_them() -> None:
+    latex = r"P_0(z) = G(z), \quad \text{where } G(z) = (1-\rho)^{a+1} (1-\rho z)^{-a}, \; a = \lambda/\theta"
+    assert symretrial.check(latex=latex, model="mm1")[0].verdict == "proved"
+    assert symretrial.check(latex=latex + r", \; X = 1", model="mm1")[0].verdict == "unreadable"
+
+
 def test_a_claim_may_have_its_own_model_notation_and_definitions(tmp_path: Path) -> None:
     own = ['model = "mg1"', """notation = { b = "moment(service, 1)" }""", r"define = ['r = \lambda b']"]
     assert checked(tmp_path, MM1, "P_1(1) = r", *own).holds

@@ -9,7 +9,10 @@ from verify.drafts import MEAN, MG1, MM1, PGF, checked, claim, written
 import symretrial
 from symretrial.verify.judge import Refutation
 
-PRODUCT = r"p_{0,n} = (1-\rho)^{\frac{\lambda}{\gamma}+1} \frac{\rho^n}{n! \gamma^n} \prod_{i=0}^{n-1} (\lambda+i\gamma)"
+PRODUCT = (
+    r"p_{0,n} = (1-\rho)^{\frac{\lambda}{\gamma}+1} \frac{\rho^n}{n! \gamma^n}"
+    r" \prod_{i=0}^{n-1} (\lambda+i\gamma)"
+)
 CROSSING = r"(n+1) \gamma p_{0,n+1} = \lambda p_{1,n}"
 
 SLIPS = {
@@ -24,7 +27,7 @@ SLIPS = {
     "a surplus factor": (CROSSING, r"\lambda ", r"\lambda \mu "),
     "a product for a quotient": (r"W = \frac{L}{\lambda}", r"\frac{L}{\lambda}", r"L \lambda"),
     "two symbols exchanged": (r"\mu P_0(1) = \mu - \lambda", r"\mu P_0(1) = \mu", r"\gamma P_0(1) = \gamma"),
-    "a range": (r"n \gamma p_{0,n} = \lambda p_{1,|n-1|}, \quad n \ge 1", r"\ge 1", r"\ge 0"),
+    "a range": (r"n \gamma p_{0,n} = \lambda p_{1,\max(n-1,0)}, \quad n \ge 1", r"\ge 1", r"\ge 0"),
 }
 
 
