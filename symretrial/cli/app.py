@@ -32,7 +32,7 @@ for _name, _module in {
     try:
         app.command(_name)(getattr(import_module(f"symretrial.cli.{_module}"), _module))
     except ModuleNotFoundError:
-        pass
+        continue
 
 
 def _print_version(asked: bool) -> None:

@@ -112,7 +112,8 @@ def _whole_account(system: System) -> Derivation:
     route.require_stable(system)
     solution = route.solution_of(system)
     steps = solution.steps()
-    results = tuple(x for x in steps[-1].equations if isinstance(x.left, Quantity)) or steps[-1].equations
+    last = steps[-1].equations
+    results = tuple(x for x in last if isinstance(x.left, Quantity) and x.left.free_symbols) or last
     return Derivation(system, steps + solution.overview(), results)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 import sympy
@@ -55,11 +56,10 @@ def _displayed(display: Display) -> Iterator[str]:
 def _steps(derivation: Derivation, writer: Writer) -> Iterator[str]:
     for number, step in enumerate(derivation.steps, 1):
         yield f"\n\\textbf{{Step {number}. {escaped(step.title)}.}} {escaped(step.text)}"
-        for equation in step.equations:
-            first, *definitions = writer.displays(equation.left, equation.right, equation.condition)
-            yield from _displayed(first)
-            yield from ["where"] * bool(definitions)
-            yield from (line for definition in definitions for line in _displayed(definition))
+        equations, definitions = writer.all_displays(step.equations)
+        yield from (line for display in equations for line in _displayed(display))
+        yield from ["where"] * bool(definitions)
+        yield from (line for display in definitions for line in _displayed(display))
     if derivation._stopped:
         yield f"\n\\textbf{{The derivation stopped:}} {escaped(derivation._stopped)}"
 
@@ -108,7 +108,8 @@ def _model(derivation: Derivation, writer: Writer) -> Iterator[str]:
         yield r"\bottomrule\end{longtable}"
 
 
-def _confirmation(derivation: Derivation, result: Equation, example: Example, writer: Writer) -> str:
+def _confirmation(result: Equation, example: Example, writer: Writer) -> tuple[str, str]:
+    """A sentence, and the value that it introduces."""
     assert example.system is not None
     target = example.with_arguments(result.left)
     try:
@@ -116,12 +117,12 @@ def _confirmation(derivation: Derivation, result: Equation, example: Example, wr
     except RoutesDisagree:
         raise
     except SymretrialError as error:
-        return f"No value was computed: {escaped(str(error))}."
+        return f"No value was computed: {escaped(str(error))}.", ""
     mantissa, _, exponent = found.text.partition("e")
     value = mantissa + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
     source = "The formula and the numeric route, which knows no closed form, both give"
     source = source if len(found.routes) == 2 else f"With {escaped(found.note or '')}, the value is"
-    return f"{source}\n\\[ \\fit{{{writer.latex.doprint(target)} = {value}.}} \\]"
+    return source, f"\\[ \\fit{{{writer.latex.doprint(target)} = {value}}} \\]"
 
 
 def _confirmations(derivation: Derivation, writer: Writer) -> Iterator[str]:
@@ -131,7 +132,9 @@ def _confirmations(derivation: Derivation, writer: Writer) -> Iterator[str]:
         yield r"\subsection*{Numeric confirmation}"
         values = (f"\\texttt{{{escaped(f'{name}={text}')}}}" for name, text in example.system.texts().items())
         yield f"Take {', '.join(values)}."
-        yield from (_confirmation(derivation, result, example, writer) for result in results)
+        confirmations = [_confirmation(result, example, writer) for result in results]
+        for sentence, group in groupby(confirmations, key=lambda confirmation: confirmation[0]):
+            yield from (sentence, *(display for _, display in group))
 
 
 def tex_document(derivation: Derivation, notation: NotationSource) -> str:

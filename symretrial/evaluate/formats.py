@@ -69,8 +69,7 @@ def _stacked(results: list[Display], definitions: list[Display], clause: str) ->
 def bare_latex(derivation: Derivation, notation: NotationSource) -> str:
     """The result, then the parts that it names, then the values that were given."""
     writer = writer_for(derivation, notation)
-    written = [writer.displays(x.left, x.right, x.condition) for x in derivation._results]
-    results, definitions = [x[0] for x in written], [display for x in written for display in x[1:]]
+    results, definitions = writer.all_displays(derivation._results)
     items = given_in_latex(derivation._system, writer)
     clause = given_clause(items) if items else ""
     pieces = [display.inline for display in results + definitions] + [clause] * bool(clause)

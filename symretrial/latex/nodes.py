@@ -1,9 +1,11 @@
 """Expression nodes that SymPy lacks and that both derivations and the printer know."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from sympy import Basic, Expr, Lambda, Symbol, Tuple
 from sympy.core.symbol import Str
+from sympy.logic.boolalg import Boolean
 
 
 class Part(Expr):
@@ -86,3 +88,10 @@ class Coefficient(Expr):
     def _eval_subs(self, old: Basic, new: Basic) -> "Coefficient | None":
         function, variable, index = self.args
         return Coefficient(function, variable, index.subs(old, new)) if old == variable else None
+
+
+@dataclass(frozen=True)
+class Equation:
+    left: Expr
+    right: Expr
+    condition: Boolean | None = None

@@ -51,7 +51,7 @@ def _law_entries(name: str, letter: str, in_slots: bool, spare: dict[str, str]) 
     return {
         f"{letter}({s})": f"lst({name}, {s})",
         moments: f"moment({name}, {k})",
-        rf"F^{{{letter}}}({x})": f"law_cdf({name}, {x})",
+        rf"F_{{{letter}}}({x})": f"law_cdf({name}, {x})",
     }
 
 

@@ -2,18 +2,8 @@
 
 from dataclasses import dataclass
 
-from sympy import Expr
-from sympy.logic.boolalg import Boolean
-
 from symretrial.errors import NotOffered
-from symretrial.latex.nodes import Coefficient, Part, expand_parts
-
-
-@dataclass(frozen=True)
-class Equation:
-    left: Expr
-    right: Expr
-    condition: Boolean | None = None
+from symretrial.latex.nodes import Coefficient, Equation, Part, expand_parts
 
 
 @dataclass(frozen=True)

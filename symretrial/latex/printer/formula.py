@@ -268,7 +268,8 @@ class FormulaPrinter(LatexPrinter):
             return self._print(_as_derivative(atom))
         in_call = [letter in entry.pattern.call_letters for letter in entry.pattern.placeholders]
         arguments = [
-            self._print(x) if called else self._script(x) for x, called in zip(values, in_call, strict=True)
+            self._print(x) if called and not x.is_Rational else self._script(x)
+            for x, called in zip(values, in_call, strict=True)
         ]
         return entry.write(*arguments, mark=_derivative_mark(sum(orders)))
 

@@ -1,13 +1,13 @@
 """Whole equations of one queue: abbreviated, fitted to the page, and with their named parts defined."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import sympy
 from sympy import Basic, Dummy, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
-from symretrial.latex.nodes import Part
+from symretrial.latex.nodes import Equation, Part, expand_parts
 from symretrial.latex.printer.abbreviations import Abbreviation
 from symretrial.latex.printer.arrangement import SignOf
 from symretrial.latex.printer.formula import FormulaPrinter
@@ -76,9 +76,18 @@ class Writer:
                 self._forced[leaf] = value
                 break
 
+    def _abbreviated(self, part: Part) -> Expr:
+        """The notation's own symbol, if it has one for this part."""
+        if part.variables or part.name != r"\rho":
+            return part
+        body = expand_parts(part)
+        return next((x.symbol for x in self.abbreviations if sympy.cancel(x.meaning - body) == 0), part)
+
     def shortened(self, expr: Expr) -> Expr:
         if isinstance(expr, Expr) and expr.is_commutative:
-            expr = expr.xreplace(self._forced)
+            expr = expr.xreplace({part: self._abbreviated(part) for part in _parts_in(expr)}).xreplace(
+                self._forced
+            )
             for abbreviation in self.abbreviations:
                 expr = abbreviation.shorten(expr)
         self.used |= expr.free_symbols | {type(node) for node in sympy.preorder_traversal(expr)}
@@ -87,6 +96,8 @@ class Writer:
 
     def _sides(self, left: Expr, right: Expr) -> tuple[Expr, Expr]:
         # "rho = rho" would say nothing.
+        if isinstance(left, Part) and self._abbreviated(left) != left:
+            return self._abbreviated(left), right
         short = self.shortened(right)
         says_nothing = short.is_Dummy and self.latex.doprint(short) == self.latex.doprint(left)
         return (left if isinstance(left, Part) else self.shortened(left)), (right if says_nothing else short)
@@ -131,6 +142,13 @@ class Writer:
             x for part in self._undefined_parts(left, right) for x in self.displays(part, part.body)
         ]
         return [Display(tuple(lines)), *definitions]
+
+    def all_displays(self, equations: Sequence[Equation]) -> tuple[list[Display], list[Display]]:
+        """Several equations, and apart from them the definitions that they need."""
+        for equation in equations:
+            self._note_definition(equation.left)
+        written = [self.displays(x.left, x.right, x.condition) for x in equations]
+        return [x[0] for x in written], [display for x in written for display in x[1:]]
 
     def texts(self, left: Expr, right: Expr, condition: Boolean | None = None) -> list[str]:
         """The same as plain text."""
