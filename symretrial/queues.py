@@ -12,8 +12,11 @@ from symretrial.models.system import System
 from symretrial.models.values import rational_value, read_law_files
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from mpmath import mpf
 
+    from symretrial.approximations.entropy import MaxEntropy
     from symretrial.approximations.method import Approximation
     from symretrial.simulation.estimates import Estimate
 
@@ -57,7 +60,7 @@ class Queue:
         seed: int = 0,
         confidence: float = 0.95,
     ) -> list[Estimate]:
-        """Estimates with confidence intervals, all from one seeded path. `retrial` is a law of retrial times."""
+        """Estimates with confidence intervals, from one seeded path. `retrial` is a law of retrial times."""
         from symretrial.simulation.estimates import simulate
 
         return simulate(self._system, quantities, retrial, moves, seed, confidence)
@@ -67,6 +70,18 @@ class Queue:
         from symretrial.approximations.method import approximation, prepared
 
         return approximation(method, prepared(method, self._system, settings), quantity, digits)
+
+    def max_entropy(
+        self,
+        moments: int | None = None,
+        crossing: bool = False,
+        constraints: Sequence[str] = (),
+        digits: int = 10,
+    ) -> MaxEntropy:
+        """For a finite queue: the law of largest entropy under the constraints, and its error."""
+        from symretrial.approximations.entropy import max_entropy
+
+        return max_entropy(self._system, moments, crossing, constraints, digits)
 
     def infinite_product(self, z: Any, digits: int = 30) -> mpf:
         """For `geo-g1`: the product of G(r^k z) over k >= 0, factor by factor, with a bound on its tail."""

@@ -4,35 +4,32 @@ import io
 import os
 import sys
 import warnings
-from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
 
 from symretrial import __version__
+from symretrial.cli.approximate import approximate
+from symretrial.cli.check import check
+from symretrial.cli.compare import compare
+from symretrial.cli.derive import derive
+from symretrial.cli.evaluate import evaluate
+from symretrial.cli.maxent import maxent
+from symretrial.cli.models import models
+from symretrial.cli.notation import notation
+from symretrial.cli.plot import plot
+from symretrial.cli.simulate import simulate
+from symretrial.cli.table import table
 from symretrial.errors import RoutesDisagree, SymretrialError, SymretrialWarning
 
 REFUSED, OUR_FAULT, INTERRUPTED = 2, 3, 130
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-for _name, _module in {
-    "models": "models",
-    "eval": "evaluate",
-    "derive": "derive",
-    "check": "check",
-    "notation": "notation",
-    "table": "table",
-    "compare": "compare",
-    "plot": "plot",
-    "simulate": "simulate",
-    "approximate": "approximate",
-    "maxent": "maxent",
-}.items():
-    try:
-        app.command(_name)(getattr(import_module(f"symretrial.cli.{_module}"), _module))
-    except ModuleNotFoundError:
-        continue
+app.command()(models)
+app.command("eval")(evaluate)
+for _command in (derive, check, notation, table, compare, plot, simulate, approximate, maxent):
+    app.command()(_command)
 
 
 def _print_version(asked: bool) -> None:

@@ -20,7 +20,8 @@ def approximate(
 ) -> None:
     """Run an approximation from the literature, and measure it where the exact value is known.
 
-    Example: symretrial approximate general-retrials mg1 arrival_rate=1/2 'service=det(1)' 'retrial=det(2)' -q mean_orbit
+    Example: symretrial approximate general-retrials mg1 arrival_rate=1/2 'service=det(1)'
+    'retrial=det(2)' -q mean_orbit
     """
     from symretrial.approximations.method import approximation, method_named, prepared
     from symretrial.queues import model as queue

@@ -31,7 +31,8 @@ def plot(
 ) -> None:
     """Draw the orbit's law, a quantity against a parameter, the waiting time, or the transitions.
 
-    Example: symretrial plot mm1 arrival_rate=0.1:1.2:0.05 service_rate=1 retrial_rate=1 -q mean_orbit -o n.pdf
+    Example: symretrial plot mm1 arrival_rate=0.1:1.2:0.05 service_rate=1 retrial_rate=1
+    -q mean_orbit -o orbit.pdf
     """
     from symretrial import plots
     from symretrial.approximations.method import method_named
@@ -51,8 +52,8 @@ def plot(
     if kind in ("sweep", "approximation"):
         if quantity is None or len(swept) != 1 or (kind == "approximation") != bool(method):
             raise InputError(
-                "a curve needs -q and exactly one parameter with several values, as in arrival_rate=0.1:0.9:0.1;"
-                " an approximation also needs --method"
+                "a curve needs -q and exactly one parameter with several values, as in"
+                " arrival_rate=0.1:0.9:0.1; an approximation also needs --method"
             )
         curve = (quantity, swept[0], given.pop(swept[0]))
         queue = queue_of(model, **given)

@@ -29,7 +29,8 @@ def table(
 ) -> None:
     """Write reference values over a grid of parameters. An interrupted run resumes.
 
-    Example: symretrial table mm1 arrival_rate=0.1:0.9:0.1 service_rate=1 retrial_rate=1,2 -q mean_orbit -o mm1.csv
+    Example: symretrial table mm1 arrival_rate=0.1:0.9:0.1 service_rate=1 retrial_rate=1,2
+    -q mean_orbit -o mm1.csv
     """
     from rich.console import Console
     from rich.progress import Progress

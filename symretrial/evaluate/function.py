@@ -23,7 +23,7 @@ from symretrial.models.values import rational_value
 from symretrial.numeric.balls import bits_for
 from symretrial.symbolic.evaluator import compile_expression
 from symretrial.symbolic.route import require_stable
-from symretrial.symbolic.steps import Equation, expand_parts
+from symretrial.symbolic.steps import Equation
 
 Compiled = Callable[[Mapping[Symbol, Rational]], Any]
 _GUARD_DIGITS = 3
@@ -38,7 +38,7 @@ class Evaluator:
     ) -> None:
         limits.require_digits(digits)
         self._system, self._target, self._load = system, result.left, load
-        self._expr = expand_parts(result.right)
+        self._expr = result.right
         self._digits = max(digits, _DOUBLE_DIGITS) if doubles else digits
         self._doubles = doubles
         self._arguments = {x.name: x for x in self._target.free_symbols if x.name not in system.names}

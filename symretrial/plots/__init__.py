@@ -1,4 +1,4 @@
-"""Figures in the model's notation. Each function returns a matplotlib `Figure`, and draws on `ax` if given."""
+"""Figures in the model's notation. Each function returns a matplotlib `Figure`, drawn on `ax` if given."""
 
 from symretrial.plots.curves import approximation, orbit, sweep, waiting_time
 from symretrial.plots.diagram import transitions

@@ -1,7 +1,6 @@
 """The transition diagram of a rule file."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 import numpy as np
 import sympy
@@ -18,7 +17,7 @@ from symretrial.plots.style import ACCENT, FAINT, LINE, Labels, as_text, axes, f
 from symretrial.queues import Queue
 
 _MOST_SHOWN = 12
-_SPACING = np.array([1.5, 1.35])
+_SPACING = np.array([1.8, 1.35])
 _NODE_POINTS = 15
 _BEND, _LONG_BEND = 0.2, 0.32
 
@@ -40,33 +39,51 @@ def _place(state: State) -> np.ndarray:
     return np.array([state[1], state[0]]) * _SPACING
 
 
-def _draw_arrow(ax: Axes, arrow: Arrow, label: str, has_reverse: bool) -> None:
+def _draw_arrow(ax: Axes, arrow: Arrow, has_reverse: bool) -> np.ndarray:
+    """Returns points along it."""
     source, target, timer = arrow
     start, end = _place(source), _place(target)
     passes_a_state = max(abs(source[0] - target[0]), abs(source[1] - target[1])) > 1
-    bend = _LONG_BEND if passes_a_state else _BEND * has_reverse
-    shrink, share = _NODE_POINTS, 0.5 if source[0] == target[0] or source[1] == target[1] else 0.4
+    bend, shrink = _LONG_BEND if passes_a_state else _BEND * has_reverse, _NODE_POINTS
     if source == target:
         start, end, bend, shrink = start + [0.08, 0.19], start + [-0.08, 0.19], 3.0, 0
-    colour = ACCENT if timer else LINE
-    style = {"color": colour, "linestyle": "--" if timer else "-", "linewidth": 0.9, "mutation_scale": 9}
-    curve = f"arc3,rad={bend}"
     ax.add_patch(
         FancyArrowPatch(
-            start, end, arrowstyle="-|>", connectionstyle=curve, shrinkA=shrink, shrinkB=shrink, **style
+            start,
+            end,
+            arrowstyle="-|>",
+            connectionstyle=f"arc3,rad={bend}",
+            shrinkA=shrink,
+            shrinkB=shrink,
+            color=ACCENT if timer else LINE,
+            linestyle="--" if timer else "-",
+            linewidth=0.9,
+            mutation_scale=9,
+            clip_on=False,
         )
     )
-    sideways = np.array([end[1] - start[1], start[0] - end[0]])
-    at = start + share * (end - start) + 2 * share * (1 - share) * bend * sideways
-    box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
-    ax.text(*at, label, color=colour, fontsize=9, ha="center", va="center", bbox=box)
+    share, sideways = np.linspace(0, 1, 41)[:, None], np.array([end[1] - start[1], start[0] - end[0]])
+    return start + share * (end - start) + 2 * share * (1 - share) * bend * sideways
 
 
-def _label(labels: Labels, weight: Expr, timer: str | None) -> Iterator[str]:
-    if timer:
-        yield as_text(timer)
-    if weight != 1 or not timer:
-        yield labels.of(weight)
+def _draw_labels(ax: Axes, curves: dict[Arrow, np.ndarray], texts: dict[Arrow, str]) -> None:
+    """Each on its arrow: in the middle, or where it is clear of the other arrows and labels."""
+    placed: list[np.ndarray] = []
+    for arrow, curve in curves.items():
+        others = np.vstack([curve[[0, -1]], *placed, *(x for key, x in curves.items() if key != arrow)])
+        spots = curve[10:31]
+        clearance = np.linalg.norm((spots[:, None] - others) * [0.6, 1], axis=2).min(axis=1)
+        at = spots[np.argmax(np.minimum(clearance, 0.15) - 0.002 * abs(np.arange(len(spots)) - 10))]
+        placed.append(at + np.array([[-0.2, 0], [0, 0], [0.2, 0]]))
+        box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
+        ax.text(
+            *at, texts[arrow], color=ACCENT if arrow[2] else LINE, size=9, ha="center", va="center", bbox=box
+        )
+
+
+def _label(labels: Labels, weight: Expr, timer: str | None) -> str:
+    parts = [labels.of_law(timer)] if timer else []
+    return ", ".join(parts if timer and weight == 1 else [*parts, labels.of(weight)])
 
 
 def transitions(queue: Queue, upto: int = 3, *, ax: Axes | None = None) -> Figure:
@@ -82,12 +99,15 @@ def transitions(queue: Queue, upto: int = 3, *, ax: Axes | None = None) -> Figur
     limits.require_within(
         max(top, len(chain.states)), _MOST_SHOWN, "the number of rows or columns of the diagram"
     )
-    low, high = np.array([-0.55, -0.4]), _place((chain.states[-1], top)) + [0.75, 0.6]
+    low, high = np.array([-0.75, -0.6]), _place((chain.states[-1], top)) + [0.75, 0.6]
     ax = axes(ax, (high[0] - low[0], high[1] - low[1]))
     arrows = _arrows(chain, top)
     linked = {(source, target) for source, target, _ in arrows}
-    for arrow, weight in arrows.items():
-        _draw_arrow(ax, arrow, "\n".join(_label(labels, weight, arrow[2])), (arrow[1], arrow[0]) in linked)
+    curves = {arrow: _draw_arrow(ax, arrow, (arrow[1], arrow[0]) in linked) for arrow in arrows}
+    _draw_labels(ax, curves, {arrow: _label(labels, weight, arrow[2]) for arrow, weight in arrows.items()})
+    if timers := sorted({timer for _, _, timer in arrows if timer}):
+        legend = ", ".join(f"{labels.of_law(timer)} {as_text(timer)}" for timer in timers)
+        ax.text(0, -0.45, f"dashed, when a timer runs out: {legend}", color=ACCENT, size=8, va="center")
     for state in sorted({state for pair in linked for state in pair}):
         ax.plot(*_place(state), "o", markersize=2 * _NODE_POINTS - 3, color="white", markeredgecolor="black")
         ax.text(*_place(state), f"${state[0]},{state[1]}$", ha="center", va="center", fontsize=10)

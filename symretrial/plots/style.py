@@ -14,6 +14,7 @@ from sympy import Basic
 from symretrial.errors import InputError
 from symretrial.inputs.files import require_writable, write_whole
 from symretrial.latex.printer.writer import Writer
+from symretrial.models.notation import parameter_keys
 from symretrial.models.system import System
 
 LINE, ACCENT, FAINT = "#1f4e79", "#c0504d", "#777777"
@@ -48,18 +49,25 @@ def as_text(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def _typeset(latex: str, plain: str) -> str:
+    """The LaTeX, or the plain text if matplotlib cannot typeset it."""
+    try:
+        MathTextParser("path").parse(f"${latex}$")
+    except ValueError:
+        return as_text(plain)
+    return f"${latex}$"
+
+
 class Labels:
     def __init__(self, system: System) -> None:
         self._printer = Writer(system, None, None, lambda _: 0).latex
+        self._keys = parameter_keys(system.model)
 
     def of(self, expr: Basic) -> str:
-        """In the model's notation, or as plain text if matplotlib cannot typeset that."""
-        label = f"${self._printer.doprint(expr)}$"
-        try:
-            MathTextParser("path").parse(label)
-        except ValueError:
-            return as_text(str(expr))
-        return label
+        return _typeset(self._printer.doprint(expr), str(expr))
+
+    def of_law(self, name: str) -> str:
+        return _typeset(self._keys[name], name)
 
 
 def require_image(path: Path) -> None:

@@ -92,9 +92,9 @@ class Measures:
     def estimate(self, name: str, args: Sequence[float]) -> Estimate:
         head, _, tail = name.partition("_")
         size, statistic = (tail, head) if head in ("mean", "var") else (head, tail)
-        if size in ("orbit", "system", "embedded"):
-            if (found := self._of_size(size, statistic, args[0] if args else 0)) is not None:
-                return found
+        is_size = size in ("orbit", "system", "embedded")
+        if is_size and (found := self._of_size(size, statistic, args[0] if args else 0)) is not None:
+            return found
         chain, flow = self._chain, self._flow
         in_state = np.array(chain.reported)[self._i] == (args[0] if args else 0)
         estimators: dict[str, Callable[[], Estimate]] = {

@@ -51,7 +51,7 @@ class Batch:
 
 
 class Path:
-    """With a `retrial` law, each customer in orbit has a clock of that law in the place of the retrial rate."""
+    """With a `retrial` law, each customer in orbit has a clock of that law, in place of the rate."""
 
     def __init__(self, chain: Chain, retrial: Law | None, seed: int) -> None:
         self.chain, self.has_clocks = chain, retrial is not None
@@ -104,7 +104,7 @@ class Path:
         self._attempts_left -= failed
         if self._attempts_left < 0:
             raise LimitError(
-                f"more than {_ATTEMPTS_FOR_A_MOVE:,} retrials fail for each move: they are too fast to simulate"
+                f"more than {_ATTEMPTS_FOR_A_MOVE:,} retrials fail for each move: too many to simulate"
             )
         return failed
 

@@ -6,7 +6,7 @@ from importlib import import_module
 from mpmath import mpf
 from sympy import Expr, Rational
 
-from symretrial.errors import NotOffered, UnstableError
+from symretrial.errors import NotOffered, UndefinedError, UnstableError
 from symretrial.models.quantities import Quantity
 from symretrial.models.rules import RuleModel
 from symretrial.models.system import System
@@ -42,7 +42,7 @@ def _number(expr: Expr, digits: int) -> Rational | mpf:
         return expr
     from symretrial.symbolic.evaluator import value_of
 
-    return value_of(expand_parts(expr), digits)
+    return value_of(expr, digits)
 
 
 def require_stable(system: System) -> None:
@@ -74,6 +74,8 @@ def formula(system: System, target: Quantity) -> Expr:
 def value(system: System, target: Quantity, digits: int) -> Rational | mpf:
     """A quantity of the queue at numbers: exact, or with a relative error below 10**-digits."""
     if target.name == "load":
+        if load_of(system).is_infinite:
+            raise UndefinedError("it is infinite, and the queue unstable")
         return _number(load_of(system), digits)
     require_stable(system)
     return solution_of(system).value(target, digits)

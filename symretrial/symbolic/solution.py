@@ -7,7 +7,7 @@ from sympy import Expr, Rational
 
 from symretrial.models.quantities import Quantity
 from symretrial.models.system import System
-from symretrial.symbolic.steps import Step, expand_parts
+from symretrial.symbolic.steps import Step
 
 
 class Solution(ABC):
@@ -47,4 +47,4 @@ class Solution(ABC):
         """The value, exact or with a relative error below 10**-digits, when nothing is left open."""
         from symretrial.symbolic.evaluator import value_of
 
-        return value_of(expand_parts(self.derive(target)[-1].equations[-1].right), digits)
+        return value_of(self.derive(target)[-1].equations[-1].right, digits)
