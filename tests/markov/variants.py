@@ -1,6 +1,7 @@
 """Markovian retrial queues from the common run of the literature, as compact rule lists."""
 
 import re
+from random import Random
 from typing import Any
 
 EVENTS = {"A": "arrival", "R": "retrial", "S": "service"}
@@ -195,3 +196,38 @@ UNSOLVED = {
 
 def values_for(document: dict[str, Any]) -> dict[str, str]:
     return {name: VALUES[name] for name in document["parameters"]}
+
+
+def random_rule_file(random: Random) -> dict[str, Any]:
+    """A single-server queue with retrials, to which a few random moves are added."""
+    states = random.randint(2, 4)
+
+    def rate() -> str:
+        return f"{random.randint(1, 12)}/{random.randint(1, 6)}"
+
+    retrial = random.choice([f"n * {rate()}", rate(), f"{rate()} + n * {rate()}"])
+    rules = [
+        f"i == 0: 1, n @ {rate()} / 8",
+        f"i == 0 and n >= 1: 1, n - 1 @ {retrial}",
+        f"i >= 1: i, n + {random.choice([1, 1, 1, 2])} @ {rate()} / 8",
+        *(f"i == {i}: {random.randrange(i)}, n @ {rate()}" for i in range(1, states)),
+        *(f"i == {random.randrange(i)}: {i}, n @ {rate()} / 4" for i in range(2, states)),
+    ]
+    for _ in range(random.randint(0, 2)):
+        levels, level, factor = random.choice(_ODD_MOVES)
+        source, target = random.randrange(states), random.randrange(states)
+        rules.append(f"i == {source} and {levels}: {target}, {level} @ {factor} * {rate()} / 3")
+    return rule_file(*rules, states=states)
+
+
+_ODD_MOVES = [
+    ("n >= 0", "n + 1", "1"),
+    ("n >= 1", "n - 1", "1"),
+    ("n >= 1", "n - 1", "n"),
+    ("n >= 0", "n", "n"),
+    ("n >= 2", "n", "1"),
+    ("n == 0", "n", "1"),
+    ("n == 0", "n + 2", "1"),
+    ("n <= 2", "n + 1", "1"),
+    ("n >= 0", "0", "1"),
+]

@@ -8,6 +8,7 @@ from sympy import Dummy, Expr, Rational, Symbol, count_ops
 
 from symretrial.errors import LimitError
 from symretrial.models.description import LEVEL
+from symretrial.symbolic.markov.budget import check_budget
 from symretrial.symbolic.rational import Field, Ratio, to_rational
 from symretrial.symbolic.steps import NoClosedForm, Part
 from symretrial.symbolic.tidy import tidy
@@ -71,6 +72,7 @@ class Variable:
     def at(self, function: Ratio, point: Ratio | int) -> Ratio:
         if not self.is_in(function):
             return function
+        check_budget()
         point = self.field(point)
         return self._polynomial_at(function.above, point) / self._polynomial_at(function.below, point)
 
@@ -92,6 +94,7 @@ class Variable:
         rest, by = self.coefficients(dividend), self.coefficients(divisor)
         quotient: list[Ratio] = []
         while len(rest) >= len(by):
+            check_budget()
             quotient.insert(0, rest.pop() / by[-1])
             for back, coefficient in enumerate(reversed(by[:-1]), 1):
                 rest[-back] -= quotient[0] * coefficient
@@ -104,6 +107,7 @@ class Variable:
         pole = next(power for power, coefficient in enumerate(below) if coefficient)
         below, series = below[pole:], []
         for power in range(stop + pole):
+            check_budget()
             rest = above[power] if power < len(above) else self.field.zero
             for known, coefficient in zip(reversed(series), below[1:], strict=False):
                 rest -= known * coefficient

@@ -9,10 +9,12 @@ from sympy import CRootOf, Expr, Poly, Rational, Symbol, sqrt
 from symretrial.latex.inner_root import InnerRoot
 from symretrial.limits import require_within
 from symretrial.symbolic.markov.algebra import Algebra
+from symretrial.symbolic.markov.budget import check_budget
 from symretrial.symbolic.rational import Ratio
 from symretrial.symbolic.steps import NoClosedForm, Part
 
 MAX_DEGREE = 40
+MAX_ROOT_DEGREE = 6
 _ROUGH_BITS = 200
 
 Named = tuple[Expr, list[fmpq]]
@@ -25,15 +27,24 @@ def count_in_disc(coefficients: Sequence[fmpq]) -> int:
     >>> count_in_disc([fmpq(1), fmpq(-5, 2), fmpq(1)]), count_in_disc([fmpq(1), fmpq(1), fmpq(1)])
     (1, 2)
     """
-    # A slightly wider disc has no root on its edge, where the test would stall.
+    count = _schur_cohn(list(coefficients))
+    if count is not None:
+        return count
+    # A slightly wider disc has no root on its edge, and no two that are each other's mirror image.
     radius = 1 + fmpq(1, 2 ** (64 + 2 * max(c.height_bits() for c in coefficients)))
-    terms = [c * radius**power for power, c in enumerate(coefficients)]
+    return count_in_disc([c * radius**power for power, c in enumerate(coefficients)])
+
+
+def _schur_cohn(terms: list[fmpq]) -> int | None:
+    """None if the test stalls, on end coefficients of equal size."""
     count, sign = 0, 1
-    while len(terms) > 1:
-        if not terms[-1]:
+    while abs(terms[0]) <= sum(map(abs, terms[1:])):
+        check_budget()
+        while not terms[-1]:
             terms.pop()
-            continue
         terms = [c / terms[-1] for c in terms]
+        if abs(terms[0]) == 1:
+            return None
         if abs(terms[0]) < 1:
             count, sign = count + sign * (len(terms) - 1), -sign
         terms = [terms[0] * c - mirrored for c, mirrored in zip(terms[:-1], terms[:0:-1], strict=True)]
@@ -92,6 +103,10 @@ class Kernel:
             self.inner.append(factor)
         if count in (0, degree):
             return factor
+        if degree > MAX_ROOT_DEGREE:
+            raise NoClosedForm(
+                f"the solution needs roots of a polynomial of degree {degree}, past the limit of {MAX_ROOT_DEGREE}"
+            )
         if count == degree - 1 > 1:
             return self._without_outer_root(factor)
         if count == 1:

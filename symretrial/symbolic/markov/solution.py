@@ -6,7 +6,7 @@ from functools import cached_property
 
 from sympy import Expr, Rational
 
-from symretrial.errors import NotOffered
+from symretrial.errors import LimitError, NotOffered
 from symretrial.models.chain import chain_of
 from symretrial.models.quantities import Quantity, quantity
 from symretrial.models.system import System
@@ -14,6 +14,7 @@ from symretrial.symbolic.definitions import Parts
 from symretrial.symbolic.markov.account import Account
 from symretrial.symbolic.markov.algebra import MAX_WRITTEN_TERMS
 from symretrial.symbolic.markov.algebraic import Algebraic
+from symretrial.symbolic.markov.budget import budget
 from symretrial.symbolic.markov.busy_period import BusyPeriod
 from symretrial.symbolic.markov.differential import elimination_step
 from symretrial.symbolic.markov.elimination import Scalar, reduce_equations, scalar_equations
@@ -22,7 +23,7 @@ from symretrial.symbolic.markov.first_order import FirstOrder
 from symretrial.symbolic.markov.forms import Form, Reduction, Term
 from symretrial.symbolic.markov.method import Method
 from symretrial.symbolic.markov.recentred import Recentred
-from symretrial.symbolic.markov.stability import Stability, stability_of
+from symretrial.symbolic.markov.stability import stability_of
 from symretrial.symbolic.markov.tagged import Tagged
 from symretrial.symbolic.markov.transitions import Transitions
 from symretrial.symbolic.markov.two_terms import TwoTerms
@@ -41,7 +42,8 @@ class MarkovSolution(MeasuredSolution):
         super().__init__(system)
         self.transitions = Transitions(chain_of(system), self.z)
         self.algebra = self.transitions.algebra
-        self._stability: Stability = stability_of(self.transitions)
+        with budget():
+            self._stability = stability_of(self.transitions)
         self._series: dict[Parts, Series] = {}
 
     def load(self) -> Expr:
@@ -110,9 +112,11 @@ class MarkovSolution(MeasuredSolution):
 
     @cached_property
     def _outcome(self) -> Method | str:
+        """The method that solved the equations, or why none did."""
         try:
-            return self._find_method()
-        except NoClosedForm as obstacle:
+            with budget():
+                return self._find_method()
+        except (NoClosedForm, LimitError) as obstacle:
             return (
                 f"no closed form: the derivation stops at solving for the generating functions, as {obstacle}"
             )
@@ -132,19 +136,31 @@ class MarkovSolution(MeasuredSolution):
         if self._equations is not None:
             yield self._account.generating(self._equations)
         if isinstance(self._outcome, str | TwoTerms):
-            with suppress(NoClosedForm):
+            with suppress(NoClosedForm, LimitError):
                 yield from (elimination_step(self._account, scalar) for scalar in self._scalars[:1])
         if not isinstance(self._outcome, str):
             yield from self._outcome.steps(self._account)
 
     @cached_property
-    def _steps(self) -> tuple[Step, ...]:
-        return tuple(self._make_steps())
+    def _steps(self) -> tuple[tuple[Step, ...], str | None]:
+        """The steps made, and why they stop if they stop short."""
+        made: list[Step] = []
+        try:
+            with budget():
+                made.extend(self._make_steps())
+        except LimitError as obstacle:
+            return tuple(made), f"the derivation stops after step {len(made)}, as {obstacle}"
+        return tuple(made), self._outcome if isinstance(self._outcome, str) else None
 
     def steps(self) -> tuple[Step, ...]:
-        if isinstance(self._outcome, str):
-            raise NoClosedForm(self._outcome, self._steps)
-        return self._steps
+        made, obstacle = self._steps
+        if obstacle:
+            raise NoClosedForm(obstacle, made)
+        return made
+
+    def derive(self, target: Quantity) -> tuple[Step, ...]:
+        with budget():
+            return super().derive(target)
 
     def partial(self, i: int) -> Series:
         return self.combined(((i, 0),))
