@@ -16,7 +16,7 @@ class OutOfTime(Exception):
     """The budget was spent before the work was done."""
 
 
-class _Interruption(BaseException):
+class Interruption(BaseException):
     """Raised inside the working thread. No `except Exception` in a library can swallow it."""
 
 
@@ -45,7 +45,7 @@ class _Watchdog(threading.Thread):
                 self.fired = True
                 # Once a second, in case a handler in the worker loses the first.
                 self.deadline += 1
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(self.worker, ctypes.py_object(_Interruption))
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(self.worker, ctypes.py_object(Interruption))
 
 
 def within(seconds: float, work: Callable[[], T]) -> T:
@@ -62,7 +62,7 @@ def within(seconds: float, work: Callable[[], T]) -> T:
             watchdog.called_off = True
             watchdog.wake.set()
             watchdog.join()
-    except _Interruption:
+    except Interruption:
         if not watchdog.fired:
             raise  # it is meant for an enclosing budget
         raise OutOfTime from None

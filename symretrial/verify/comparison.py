@@ -128,7 +128,9 @@ def compare(measure: Measure, link: Link, scale: Callable[[int], Number] = lambd
                 return Outcome("fails", values=values)
             failed = values
         elif before is not None and bits >= _PATIENCE and not width < before / 2:
-            break  # more bits do not help
+            known = max(0, int(min(arb(x).rel_accuracy_bits() for x in values) * math.log10(2)))
+            last = Outcome("beyond reach", f"the sides are known to {known} digits only, not {DIGITS}")
+            break
     return (
         last if failed is None else Outcome("doubtful", "the sides differ, but not alike at two precisions")
     )

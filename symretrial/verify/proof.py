@@ -1,6 +1,8 @@
 """Proofs: the symbolic route's formulas are put in for the quantities, and the difference must vanish."""
 
+from collections.abc import Callable
 from functools import lru_cache
+from typing import TypeVar
 
 import sympy
 from sympy import Derivative, Dummy, Expr, Limit, Subs, Symbol
@@ -17,12 +19,25 @@ from symretrial.verify.points.roles import roles_of
 from symretrial.verify.tally import Tally
 from symretrial.verify.trial import Trial
 
+T = TypeVar("T")
+
 SECONDS = 4
 """For a proof, with the derivations that it needs. Most take a small fraction of that."""
 
 _MOST_STATES = 3
 _LARGEST_SIZE = 6
 _TAGGED = ("wait_", "residual_", "retrials_", "busy_period_")
+
+
+def briefly(work: Callable[[], T]) -> T | None:
+    """The result of symbolic work that a verdict can do without, or None if it fails or takes long."""
+    try:
+        return within(SECONDS, work)
+    except OutOfTime:
+        route.solution_of.cache_clear()  # what a solution keeps may be half updated
+    except (SymretrialError, RecursionError, TypeError, ValueError):  # the last two are SymPy's refusals
+        pass
+    return None
 
 
 class _Derivations:
@@ -118,7 +133,4 @@ def is_proved(trial: Trial, tallies: list[Tally]) -> bool:
     """For a chain that the numeric route has confirmed: whether every link is an identity."""
     if any(link.relation != "=" or link.unit is not None for link in trial.links):
         return False
-    try:
-        return within(SECONDS, lambda: all(_reduces(trial, *pair) for pair in enumerate(tallies)))
-    except (OutOfTime, SymretrialError, RecursionError, TypeError, ValueError):  # the last two are SymPy's
-        return False
+    return bool(briefly(lambda: all(_reduces(trial, *pair) for pair in enumerate(tallies))))

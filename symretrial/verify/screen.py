@@ -16,7 +16,7 @@ _SECONDS = 2
 def glance(trial: Trial) -> bool | None:
     """Whether it holds in a few cases at its first points. None if those do not tell."""
     verdict = None
-    populated = ((site, cases) for site, cases in trial.cases() if cases)
+    populated = ((point.site, cases) for point, cases in trial.cases() if cases)
     for site, cases in islice(populated, _POINTS):
         for case in cases[:: 1 + (len(cases) - 1) // _CASES]:
             sides = Sides(trial.exprs, site, case)

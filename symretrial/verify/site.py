@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Hashable
 from functools import cached_property, lru_cache
 
@@ -9,7 +10,7 @@ from flint import arb, fmpq
 from sympy import Dummy, Rational, Symbol, Tuple
 
 from symretrial import limits
-from symretrial.errors import UndefinedError
+from symretrial.errors import LimitError, UndefinedError
 from symretrial.laws.continuous import Deterministic, Uniform
 from symretrial.laws.law import Law, value_text
 from symretrial.laws.slots import FiniteSlotLaw
@@ -18,6 +19,7 @@ from symretrial.models.system import System, law_quantity
 from symretrial.numeric import route
 from symretrial.numeric.balls import Number, bits_for, is_accurate, to_fmpq, working_precision
 from symretrial.numeric.solver import Request
+from symretrial.verify.budget import Interruption
 from symretrial.verify.calculus.arithmetic import ZERO, exact_middle, key_of, whole, widened
 from symretrial.verify.calculus.compiler import compiled
 from symretrial.verify.calculus.frame import Code, Frame
@@ -25,6 +27,7 @@ from symretrial.verify.calculus.removable import with_limit
 from symretrial.verify.comparison import PRECISIONS
 
 _ARGUMENT = Dummy("x")
+_SLOW_SECONDS = 4
 _MOST_KEPT = 40_000
 _FAR_LEVELS = (138, 150)
 _JUST_OUTSIDE = fmpq(1001, 1000)
@@ -67,6 +70,7 @@ class Site:
         }
         self.laws = {Symbol(name): law for name, law in system.values.items() if isinstance(law, Law)}
         self.memo: dict[Hashable, Number] = {}
+        self._too_slow: set[str] = set()
 
     @cached_property
     def top_level(self) -> int | None:
@@ -146,11 +150,22 @@ class Site:
             arguments.append(value if kind in ("point", "time") else whole(value, f"an index of {atom.name}"))
             if kind == "order":
                 limits.require_within(int(arguments[-1]), limits.ORDER, f"the order in {atom.spec.signature}")
-        most_digits = route.solver_of(self.system).max_digits
-        bits = bits if most_digits is None else min(bits, bits_for(most_digits))
-        return _around(
-            lambda at: route.value(self.system, Request(atom.name, tuple(at), atom.orders), bits), arguments
-        )
+        return _around(lambda at: self._solved(Request(atom.name, tuple(at), atom.orders), bits), arguments)
+
+    def _solved(self, request: Request, bits: int) -> Number:
+        if request.name in self._too_slow:
+            raise LimitError(f"the numeric route takes too long over {request.name}")
+        started = time.thread_time()
+        try:
+            most_digits = route.solver_of(self.system).max_digits
+            return route.value(
+                self.system, request, min(bits, bits_for(most_digits)) if most_digits else bits
+            )
+        except Interruption:
+            route.solver_of.cache_clear()  # what the solver keeps may be half updated
+            if time.thread_time() - started > _SLOW_SECONDS:
+                self._too_slow.add(request.name)
+            raise
 
     def _of_law(self, atom: Quantity, argument: Number, bits: int) -> Number:
         law, order = self.laws[atom.args[0]], atom.orders[1]

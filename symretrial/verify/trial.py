@@ -14,11 +14,12 @@ from symretrial.latex.reading import LetterKind, Statement
 from symretrial.models.quantities import Quantity
 from symretrial.models.system import System
 from symretrial.numeric.balls import Number, to_fmpq
+from symretrial.verify.budget import OutOfTime, within
 from symretrial.verify.calculus.compiler import evaluate
 from symretrial.verify.calculus.frame import Frame
 from symretrial.verify.comparison import Link, Outcome, compare
 from symretrial.verify.points.letters import Case, Letters, Reach
-from symretrial.verify.points.parameters import Region
+from symretrial.verify.points.parameters import Point, Region
 from symretrial.verify.points.profiles import Strain
 from symretrial.verify.site import Site
 from symretrial.verify.tally import Record, Tally
@@ -30,6 +31,10 @@ _REACH = (
     (Reach(4, 13, 3), Reach(2, 13, 3), Reach(1, 13, 2)),
 )
 _STRAIN = (Strain.SEVERE, Strain.EXTREME, Strain.EDGE)
+_POINT_SECONDS = 5
+"""For an extreme point, which must not use up the time of a claim that is quick everywhere else."""
+_CHANCES = 2
+"""After so many cases beyond reach, the rest of a point is not tried."""
 _COSTLY_QUANTITIES = ("wait_", "residual_", "retrials_", "busy_period_")
 
 
@@ -115,27 +120,40 @@ class Trial:
         is_inequality = any(link.relation not in ("=", "~") for link in self.links)
         return Region(self.base, self.conditions, self.exprs, rough=is_inequality)
 
-    def cases(self) -> Iterator[tuple[Site, list[Case]]]:
+    def cases(self) -> Iterator[tuple[Point, list[Case]]]:
         cost = min(max(map(cost_of, self.exprs)), len(_REACH) - 1)
         letters = Letters(self.kinds, self.region.on_letters, self.exprs)
         number = 0
         for point in self.region.points(_STRAIN[cost]):
             cases = letters.cases(point.site, _REACH[cost][min(number, 2)], point.seed)
             number += bool(cases)
-            yield point.site, cases
+            yield point, cases
+
+    def _try(self, site: Site, cases: list[Case], tallies: dict[int, Tally], loose: bool) -> Failure | None:
+        chances = dict.fromkeys(tallies, _CHANCES)
+        for case in cases:
+            sides = Sides(self.exprs, site, case, loose=loose)
+            for place in filter(chances.get, tallies):
+                outcome = sides.outcome(place, self.links[place])
+                if outcome.status == "fails" and outcome.values:
+                    return Failure(site, case, place, outcome.values)
+                tallies[place].add(Record(site, {x.name: value for x, value in case.items()}, outcome))
+                chances[place] -= outcome.status in ("beyond reach", "inadmissible")
+        return None
 
     def _tallies(self, places: Sequence[int], *, loose: bool) -> Failure | dict[int, Tally]:
         tallies = {place: Tally(self.links[place]) for place in places}
-        for site, cases in self.cases():
-            within_reach = dict.fromkeys(places, 2)
-            for case in cases:
-                sides = Sides(self.exprs, site, case, loose=loose)
-                for place in filter(within_reach.get, places):
-                    outcome = sides.outcome(place, self.links[place])
-                    if outcome.status == "fails" and outcome.values:
-                        return Failure(site, case, place, outcome.values)
-                    tallies[place].add(Record(site, {x.name: value for x, value in case.items()}, outcome))
-                    within_reach[place] -= outcome.status in ("beyond reach", "inadmissible")
+        for point, cases in self.cases():
+            attempt = partial(self._try, point.site, cases, tallies, loose)
+            try:
+                failure = attempt() if point.strain == Strain.ORDINARY else within(_POINT_SECONDS, attempt)
+            except OutOfTime:
+                slow = Outcome("beyond reach", f"it takes more than {_POINT_SECONDS} s")
+                for tally in tallies.values():
+                    tally.add(Record(point.site, {}, slow))
+                continue
+            if failure is not None:
+                return failure
         return tallies
 
     def run(self) -> Failure | list[Tally]:

@@ -25,4 +25,4 @@ def test_a_paper_has_the_verdicts_that_it_expects(name: str) -> None:
 
 def test_labels_are_ordered_as_in_a_paper() -> None:
     labels = ["2", "2:corrected", "2:start", "2:start:corrected", "10", "Table 1", "mean-wait"]
-    assert sorted(labels[::-1], key=label_order) == labels
+    assert sorted(set(labels), key=label_order) == labels

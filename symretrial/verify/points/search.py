@@ -132,11 +132,18 @@ class Search:
             return None
         return _Try(sizes, system, load_of(system))
 
+    def _knobs(self) -> list[list[str]]:
+        """Laws go together first: one left long beside a fast rate would make the chain very costly."""
+        free = [role for role in self.roles if role.kind != "whole" and role.name not in self.profile.pins]
+        laws = [role.name for role in free if role.domain == "law"]
+        knobs = [[role.name] for role in free]
+        place = next((place for place, role in enumerate(free) if role.name in laws), 0)
+        return [*knobs[:place], laws, *knobs[place:]] if len(laws) > 1 else knobs
+
     def _tuned(self, first: _Try) -> _Try:
-        """Turn one parameter after another until one brings the load near the profile's."""
-        knobs = [x for x in self.roles if x.kind != "whole" and x.name not in self.profile.pins]
+        """Turn one knob after another until one brings the load near the profile's."""
         tries = [first]
-        for knob in knobs:
+        for knob in self._knobs():
             if self._distance(tries[-1]) < _CLOSE_ENOUGH or first.load == math.inf:
                 break
             tries += self._turned(first, knob)
@@ -145,24 +152,24 @@ class Search:
     def _distance(self, tried: _Try) -> float:
         return _miss(tried.load or math.inf, self.profile.load)
 
-    def _turned(self, start: _Try, knob: Role) -> list[_Try]:
+    def _turned(self, start: _Try, knob: list[str]) -> list[_Try]:
         """The secant method on logarithms: one step where the load is proportional to the knob."""
         target = math.log(self.profile.load)
         digits = 2 + max(0, round(-math.log10(1 - self.profile.load) - 0.4))
-        origin = x = math.log(start.sizes[knob.name])
-        y, slope, tries = math.log(start.load or 1), 1.0, []
+        turn, height, slope, tries = 0.0, math.log(start.load or 1), 1.0, []
         for _ in range(_STEPS):
-            step = max(-_LONGEST_STEP, min(_LONGEST_STEP, (target - y) / slope))
-            size = rounded(math.exp(x + step), digits)
-            if math.log(size) == x or abs(math.log(size) - origin) > _WIDEST_TUNING:
+            step = max(-_LONGEST_STEP, min(_LONGEST_STEP, (target - height) / slope))
+            sizes = {name: rounded(float(start.sizes[name]) * math.exp(turn + step), digits) for name in knob}
+            new_turn = math.log(sizes[knob[0]] / start.sizes[knob[0]])
+            if new_turn == turn or abs(new_turn) > _WIDEST_TUNING:
                 break
-            tried = self._tried(start.sizes | {knob.name: size})
+            tried = self._tried(start.sizes | sizes)
             if tried is None or not tried.load or tried.load == math.inf:
                 slope *= 3
                 continue
             tries.append(tried)
-            slope = (math.log(tried.load) - y) / (math.log(size) - x)
-            x, y = math.log(size), math.log(tried.load)
+            slope = (math.log(tried.load) - height) / (new_turn - turn)
+            turn, height = new_turn, math.log(tried.load)
             if self._distance(tried) < _CLOSE_ENOUGH or abs(slope) < 0.02:
                 break
         return tries

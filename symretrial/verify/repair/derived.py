@@ -1,11 +1,9 @@
 """Our own formula for the left side of a refuted claim, in the author's notation."""
 
-from symretrial.errors import SymretrialError
 from symretrial.evaluate.derivation import derive
 from symretrial.models.quantities import Quantity
-from symretrial.verify.budget import OutOfTime, within
 from symretrial.verify.judge import Refutation
-from symretrial.verify.proof import SECONDS, is_worth_deriving
+from symretrial.verify.proof import briefly, is_worth_deriving
 from symretrial.verify.witness import target_text
 
 _LONGEST = 2000
@@ -21,8 +19,5 @@ def derived_formula(refutation: Refutation) -> str | None:
     single = {x: int(case[x].p) for x, kind in refutation.trial.kinds.items() if kind in ("state", "order")}
     target = target_text(left, [argument.subs(single) for argument in left.args])
     table = setting.table if setting.has_own_notation else None
-    try:
-        latex = within(SECONDS, lambda: derive(system, target).latex(table))
-    except (OutOfTime, SymretrialError):
-        return None
-    return latex if len(latex) <= _LONGEST else None
+    latex = briefly(lambda: derive(system, target).latex(table))
+    return latex if latex and len(latex) <= _LONGEST else None
