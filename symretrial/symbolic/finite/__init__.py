@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def solve(system: System) -> Solution:
-    # Imported here, so that the public transformation loads without SymPy.
+    # Imported here, so that the public transformation loads without the methods.
     from symretrial.symbolic.finite.solution import FiniteSolution
 
     return FiniteSolution(system)

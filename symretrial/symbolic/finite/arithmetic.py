@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import reduce
 from math import factorial
 from typing import Any
 
@@ -23,7 +24,7 @@ from symretrial.symbolic.finite.process import Exact
 from symretrial.symbolic.rational import Field, Ratio
 
 TRANSFORM_VALUES = 48
-FORMULA_TERMS = 20_000
+FORMULA_TERMS = 5000
 
 Number = Any
 _S = Dummy("s")
@@ -124,8 +125,16 @@ class Formulas(Arithmetic):
         return self.field(exact)
 
     def is_invertible(self, number: Ratio) -> bool:
-        require_within(number.size, FORMULA_TERMS, "the number of terms in a formula for these sizes")
-        return bool(number)
+        return bool(self.checked(number))
+
+    def total(self, numbers: Iterable[Ratio]) -> Ratio:
+        return reduce(lambda total, number: self.checked(total + number), numbers, self.zero)
+
+    def checked(self, number: Ratio | int) -> Ratio:
+        require_within(
+            self.field(number).size, FORMULA_TERMS, "the number of terms in a formula for these sizes"
+        )
+        return self.field(number)
 
     def explicit(self, expr: Expr) -> Expr:
         """A formula from this field, with the transforms in place of the generators that stood for them."""

@@ -6,6 +6,8 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from symretrial.errors import InputError
+from symretrial.inputs.names import shorten
+from symretrial.models.values import plain_value
 
 
 def discrete_transform(sequence: Iterable[Any]) -> list[Any]:
@@ -43,18 +45,17 @@ def inverse_discrete_transform(sequence: Iterable[Any]) -> list[Any]:
 
 def _exact_terms(sequence: Iterable[Any]) -> list[Any]:
     if isinstance(sequence, str) or not isinstance(sequence, Iterable):
-        raise InputError("The discrete transformation takes a list of numbers or expressions.")
+        raise InputError("the discrete transformation takes a list of numbers or expressions")
     return [_exact_term(term) for term in sequence]
 
 
 def _exact_term(term: Any) -> Any:
-    if hasattr(term, "item"):  # NumPy's integers would overflow
+    if hasattr(term, "item") and not getattr(term, "ndim", 0):  # NumPy's integers would overflow
         term = term.item()
     if isinstance(term, float | str):
-        try:
-            return Fraction(str(term))
-        except (ValueError, ZeroDivisionError):
-            pass
+        number = plain_value(term)
+        if number.is_Rational:
+            return Fraction(number.p, number.q)
     elif hasattr(term, "__sub__"):
         return term
-    raise InputError(f"{term!r} is no number. Give numbers, such as '3/7', or SymPy expressions.")
+    raise InputError(f"{shorten(repr(term))} is no number: give numbers, such as '3/7', or SymPy expressions")

@@ -4,6 +4,7 @@ from sympy import Add, Expr, Indexed, Rational
 
 from symretrial.models.system import System
 from symretrial.symbolic.rational import Ratio, linear_form
+from symretrial.symbolic.steps import Part
 from symretrial.symbolic.tidy import tidy
 
 _INDICES = ("j", "m", "n")
@@ -29,3 +30,8 @@ def collected(system: System, form: Expr, unknowns: set[Expr] | None = None) -> 
     """A linear form, by default in the terms of sequences, with one short coefficient for each unknown."""
     coefficients = linear_form(form, unknowns or form.atoms(Indexed))
     return Add(*(short(system, coefficient) * unknown for unknown, coefficient in coefficients.items()))
+
+
+def written_length(expr: Expr) -> int:
+    """How many symbols and numbers are written, with a named part as one."""
+    return 1 if isinstance(expr, Part) or not expr.args else sum(map(written_length, expr.args))

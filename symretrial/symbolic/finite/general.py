@@ -9,11 +9,14 @@ from sympy import Eq, Expr, S, Symbol
 
 from symretrial.errors import SymretrialError
 from symretrial.models.quantities import Quantity
-from symretrial.symbolic.finite.forms import short
+from symretrial.symbolic.finite.forms import short, written_length
 from symretrial.symbolic.finite.uniform import UniformChain
 from symretrial.symbolic.flows import Flows
 from symretrial.symbolic.measures import MeasuredSolution
 from symretrial.symbolic.steps import Equation, Step, expand_parts
+
+_SHORT = 100
+"""Special cases are shown for results of up to so many symbols: the others' run to pages."""
 
 
 class GeneralSolution(MeasuredSolution):
@@ -37,6 +40,8 @@ class GeneralSolution(MeasuredSolution):
 
     def derive(self, target: Quantity) -> tuple[Step, ...]:
         *earlier, last = super().derive(target)
+        if written_length(last.equations[-1].right) > _SHORT:
+            return (*earlier, last)
         result = expand_parts(last.equations[-1].right)
         broken = (tie for tie in self._ties if result.xreplace(dict([tie])).has(S.NaN, S.ComplexInfinity))
         return (*earlier, *(step for tie in broken for step in self._special_case(target, *tie)), last)
@@ -59,6 +64,6 @@ class GeneralSolution(MeasuredSolution):
                 f"The general form breaks down at {symbol} = {value}. There the recurrence is simpler, "
                 "and the same method gives the limit."
             )
-            limit = special.polish(expand_parts(special.result(target)))
+            limit = special.result(target)
             return [Step("A special case", text, (Equation(target, limit, Eq(symbol, value)),))]
         return []

@@ -13,6 +13,7 @@ from symretrial.models.description import LEVEL, STATE
 from symretrial.models.quantities import quantity
 from symretrial.models.system import System
 from symretrial.symbolic.finite.balance import balance_step
+from symretrial.symbolic.finite.forms import written_length
 from symretrial.symbolic.finite.general import GeneralSolution
 from symretrial.symbolic.finite.uniform import UniformChain, at_level
 from symretrial.symbolic.rational import cancel
@@ -152,8 +153,12 @@ class HypergeometricSolution(GeneralSolution):
         return [sympy.denom(sympy.together(value)) for value in self._names]
 
     @cached_property
-    def _empty(self) -> Expr:
-        return 1 / Add(*(shape.at_one(0) for shape in self._shapes))
+    def _empty(self) -> Part:
+        return Part.named("C", 1 / Add(*(shape.at_one(0) for shape in self._shapes)))
+
+    def polish(self, expr: Expr) -> Expr:
+        """Sums of series are often shorter as they come than over one denominator."""
+        return min(super().polish(expr), expr, key=written_length) if expr.has(Part) else super().polish(expr)
 
     def partial(self, i: int) -> Series:
         shape = self._shapes[i]
@@ -196,6 +201,6 @@ class HypergeometricSolution(GeneralSolution):
             Step(
                 "Normalisation",
                 "The series end at the top level, and their sums add up to 1.",
-                (Equation(at(S.Zero)[0], self._empty),),
+                (Equation(at(S.Zero)[0], self._empty.body),),
             ),
         )

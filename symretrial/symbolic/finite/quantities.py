@@ -7,7 +7,7 @@ from symretrial.errors import NotOffered, UndefinedError
 from symretrial.models.quantities import Quantity
 from symretrial.symbolic.finite.arithmetic import Number
 from symretrial.symbolic.finite.equilibrium import Equilibrium
-from symretrial.symbolic.finite.process import Exact, State
+from symretrial.symbolic.finite.process import Exact
 from symretrial.symbolic.finite.queue import Happening
 
 _Mean = Callable[[Callable[[int], Exact]], Number]
@@ -19,17 +19,6 @@ _WHOLE = ("state", "count", "order")
 
 def power_derivative(z: Exact, n: int, order: int) -> Exact:
     return z ** (n - order) * perm(n, order) if n >= order else 0
-
-
-def internal_state(law: Equilibrium, i: int, n: int) -> State:
-    """The state, with a customer in orbit, that is reported as (i, n)."""
-    states = [(j, n) for j, shown in enumerate(law.chain.reported) if shown == i]
-    if len(states) != 1 or law.queue.tagged.timers.get(states[0], "absent") is not None:
-        raise NotOffered(
-            f"the symbolic route offers the wait that is left in a recurrent state with n >= 1 and no "
-            f"timer, and ({i}, {n}) is none"
-        )
-    return states[0]
 
 
 class Quantities:
@@ -121,7 +110,9 @@ class Quantities:
         )
 
     def residual_wait_moment(self, i: int, n: int, k: int) -> Number:
-        life = self._law.life(self._law.queue.tagged, {internal_state(self._law, i, n): self._law.queue.one})
+        life = self._law.life(
+            self._law.queue.tagged, {self._law.queue.waiting_state(i, n): self._law.queue.one}
+        )
         return life.tail(k - 1) * perm(k) if k else self._law.arithmetic.one
 
     def busy_period_moment(self, k: int) -> Number:

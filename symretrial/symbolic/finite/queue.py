@@ -109,3 +109,13 @@ class Queue:
                 "new arrivals join the orbit"
             )
         return self.whole.process.tagged()
+
+    def waiting_state(self, i: int, n: int) -> State:
+        """The state of a wait that is reported as (i, n)."""
+        states = [(j, n) for j, shown in enumerate(self.chain.reported) if shown == i]
+        if len(states) != 1 or self.tagged.timers.get(states[0], "absent") is not None:
+            raise NotOffered(
+                "the symbolic route offers the wait that is left in a recurrent state with n >= 1 and no "
+                f"timer, and ({i}, {n}) is none"
+            )
+        return states[0]

@@ -25,7 +25,8 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from symretrial.errors import NotOffered
+from symretrial.errors import LimitError, NotOffered
+from symretrial.limits import require_within
 from symretrial.models.description import LEVEL, STATE
 from symretrial.models.quantities import Quantity, quantity
 from symretrial.models.system import System
@@ -41,6 +42,7 @@ from symretrial.symbolic.steps import Equation, Part, Step
 
 _UTILIZATION = quantity("utilization")
 _ONE = Dummy("one")
+_MOMENT_WORK = 4
 _OVERVIEW = ("utilization", "mean_orbit", "arrival_flow", "mean_wait", "var_orbit")
 
 
@@ -199,6 +201,10 @@ class RecursionSolution(GeneralSolution):
         """A form in the transform's first terms, which the first equations tie to the utilization."""
         needed = form.atoms(Indexed)
         if not needed <= self._solved.keys():
+            order = max(int(q.indices[1]) for q in needed) - max(self._terms)
+            require_within(
+                order * len(self.equations.timed), _MOMENT_WORK, "a moment's order times the timers"
+            )
             rows = range(1, 1 + max(int(q.indices[1]) for q in needed))
             known = [self._total - _ONE, *(self.equations.recursion(Integer(m)) for m in rows)]
             known += [] if self._at_work is None else [self._at_work - _UTILIZATION]
@@ -209,28 +215,27 @@ class RecursionSolution(GeneralSolution):
         values = {q: Add(*(c * x for x, c in self._solved[q].items())) for q in needed}
         return form.xreplace(values).xreplace({_ONE: S.One})
 
-    def _series(self, i: int, transform: Callable[[int, Expr], Expr], name: str) -> Series:
+    def _series(self, i: int, transform: Callable[[int, Expr], Expr], named: Sequence) -> Series:
+        """`named` serves while the idle state's transform is known only by its recursion."""
+
         def first(m: Expr) -> Expr:
             return self._explicit(transform(i, m))
 
-        top, product = self.chain.tops[i], self._product
-        if product is None:
-            general = self.equations.q[i, self.m] if name == "q" else transform(i, self.m)
-            return _InverseTransform(top, lambda m: general.xreplace({self.m: m}), first)
-        body = self._closed(transform(i, self.m), product)
-        if name == "q" and i != self.equations.idle:
-            body = Piecewise((self.polish(first(S.Zero)), Eq(self.m, 0)), (body, True))
-        return _InverseTransform(top, Part.named(f"{name}_{{{i}}}", body, self.m), first)
+        def closed(m: Expr) -> Expr:
+            form = self.system.specialize(collected(self.system, transform(i, self.m))).xreplace({self.m: m})
+            idle = Part.named(f"q_{{{self.equations.idle}}}", self._product, self.m)
+            term = form.xreplace({q: idle(q.indices[1]) for q in form.atoms(Indexed)})
+            if transform(i, self.m).xreplace({self.m: S.Zero}).has(S.NaN, S.ComplexInfinity):
+                return Piecewise((self.polish(first(S.Zero)), Eq(m, 0)), (term, True))
+            return term
 
-    def _closed(self, form: Expr, product: Expr) -> Expr:
-        products = {q: product.xreplace({self.m: q.indices[1]}) for q in form.atoms(Indexed)}
-        return self.system.specialize(collected(self.system, form)).xreplace(products)
+        return _InverseTransform(self.chain.tops[i], named if self._product is None else closed, first)
 
     def partial(self, i: int) -> Series:
-        return self._series(i, self.equations.time, "q")
+        return self._series(i, self.equations.time, lambda m: self.equations.q[i, m])
 
     def expiry(self, i: int) -> Series:
-        return self._series(i, self.equations.ends, "r")
+        return self._series(i, self.equations.ends, lambda m: self.equations.ends(i, m, named=True))
 
     def own_steps(self, target: Quantity) -> tuple[Step, ...] | None:
         if target == _UTILIZATION and self._at_work is not None and self._product is None:
@@ -243,6 +248,6 @@ class RecursionSolution(GeneralSolution):
     def overview(self) -> tuple[Step, ...]:
         steps: list[Step] = []
         for name in _OVERVIEW:
-            with suppress(NotOffered):
+            with suppress(NotOffered, LimitError):
                 steps += self.derive(quantity(name))
         return tuple(dict.fromkeys(steps))

@@ -8,33 +8,43 @@ from mpmath import mpf
 from sympy import Add, Eq, Expr, Integer, Integral, Piecewise, Rational, S, exp, ff, oo
 
 from symretrial.errors import NotOffered
+from symretrial.limits import require_within
 from symretrial.models.chain import chain_of
 from symretrial.models.quantities import Quantity, quantity
 from symretrial.models.system import System
 from symretrial.symbolic.evaluator.digits import to_digits
 from symretrial.symbolic.evaluator.workspace import Imprecise, workspace
-from symretrial.symbolic.finite import distributions
 from symretrial.symbolic.finite.arithmetic import Formulas, Number, Numbers, rational
 from symretrial.symbolic.finite.balance import balance_step
+from symretrial.symbolic.finite.elapsed import ELAPSED, elapsed_formula, elapsed_value
 from symretrial.symbolic.finite.elimination import NoPivotError
 from symretrial.symbolic.finite.equilibrium import Equilibrium
 from symretrial.symbolic.finite.forms import short
+from symretrial.symbolic.finite.inversion import distribution_from
 from symretrial.symbolic.finite.quantities import Quantities
 from symretrial.symbolic.finite.queue import Queue
 from symretrial.symbolic.finite.uniform import UniformChain
+from symretrial.symbolic.finite.waits import WAITS, Wait
 from symretrial.symbolic.solution import Solution
 from symretrial.symbolic.steps import Equation, Step
 
 EXACT_SIZE = 3000
-"""Equations with more coefficients are solved in rounded numbers: their exact solution is too long to use."""
+"""Equations with more coefficients are solved in rounded numbers: an exact solution is too long to use."""
+
+WAIT_TERMS = 400
 
 _GUARD_BITS = 64
-_ELAPSED = ("p_elapsed", "pgf_elapsed")
 _TEXTS = {
     "busy_period": "Solve the same equations for the process that ends when the queue is empty again.",
     "wait_moment": "Solve the same equations for the ages of the customers in orbit, and use Little's law.",
     "residual_wait": "Solve the same equations for the process that ends when a marked customer's wait does.",
 }
+
+
+def _value(law: Equilibrium, target: Quantity) -> Number:
+    if target.name in WAITS:
+        return Wait(law, target).value(rational(target.args[-1]), target.orders[-1])
+    return elapsed_value(law, target) if target.name in ELAPSED else Quantities(law)(target)
 
 
 class SizedSolution(Solution):
@@ -65,7 +75,7 @@ class SizedSolution(Solution):
         return self.derive(quantity("p", 0, 0)) + self.derive(quantity("mean_orbit"))
 
     def derive(self, target: Quantity) -> tuple[Step, ...]:
-        if target.name in distributions.WAITS and not self._open_indices(target):
+        if target.name in WAITS and not self._open_indices(target):
             return self._wait_steps(target)
         sums = f"Sum over the states for the {target.spec.meaning}."
         text = next((text for start, text in _TEXTS.items() if target.name.startswith(start)), sums)
@@ -73,12 +83,12 @@ class SizedSolution(Solution):
         return (Step(title, text, (Equation(target, self._formula(target)),)),)
 
     def value(self, target: Quantity, digits: int) -> Rational | mpf:
-        if target.name in (*distributions.WAITS, *_ELAPSED) or not all(x.is_Rational for x in target.args):
+        if not all(x.is_Rational for x in target.args):
             return super().value(target, digits)
 
         def compute() -> Number:
             try:
-                return Quantities(self._in_numbers())(target)
+                return _value(self._in_numbers(), target)
             except NoPivotError:
                 raise Imprecise from None
 
@@ -118,12 +128,12 @@ class SizedSolution(Solution):
     def _formula(self, target: Quantity) -> Expr:
         if open_indices := self._open_indices(target):
             return self._by_cases(target, open_indices[0])
-        if target.name in distributions.WAITS:
+        if target.name in WAITS:
             return self._wait_steps(target)[-1].equations[-1].right
         law, formulas = self._in_formulas(tuple(x for x in target.args if not x.is_Rational))
-        if target.name in _ELAPSED:
-            return formulas.explicit(distributions.elapsed_density(law, target))
-        return formulas.explicit(short(self.system, formulas.field(Quantities(law)(target))))
+        if target.name in ELAPSED:
+            return formulas.explicit(elapsed_formula(law, target))
+        return formulas.explicit(short(self.system, formulas.checked(Quantities(law)(target))))
 
     def _by_cases(self, target: Quantity, place: int) -> Expr:
         """A quantity whose argument at `place` is an open whole number."""
@@ -140,20 +150,16 @@ class SizedSolution(Solution):
         return Piecewise(*((self._formula(atom), Eq(index, case)) for atom, case in known), (0, True))
 
     def _wait_steps(self, target: Quantity) -> tuple[Step, ...]:
-        s, t = self.system.fresh("s"), self.system.fresh("t")
-        if target.has(s):
-            s = self.system.fresh("u")
+        *state, time = target.args
+        s, t = self.system.fresh("u" if target.has(self.system.fresh("s")) else "s"), self.system.fresh("t")
         law, formulas = self._in_formulas((s,))
-        transform = formulas.field(distributions.wait_transform(law, target, s))
-        in_time = distributions.distribution_from(transform, s, t)
-        at = target.args[-1]
-        result = in_time.diff(t, target.orders[-1]).xreplace({t: at})
-        if at == 0 and not any(target.orders):
-            result = short(self.system, distributions.at_infinity(transform, s))
-        plain = quantity(target.name, *target.args[:-1], t)
-        laplace = Equation(s * Integral(exp(-s * t) * plain, (t, 0, oo)), short(self.system, transform))
+        transform = formulas.checked(Wait(law, target).transform(formulas.field(s)))
+        require_within(transform.size, WAIT_TERMS, "the number of terms in the transform of the wait")
+        integral = s * Integral(exp(-s * t) * quantity(target.name, *state, t), (t, 0, oo))
+        result = distribution_from(transform, s, time, target.orders[-1])
         marked = "Follow one marked customer of the orbit, until that customer is served or lost."
         inverse = "The transform is rational, so the distribution is the sum of the residues at its poles."
-        return Step("Transform of the wait", marked, (laplace,)), Step(
-            "Inversion", inverse, (Equation(target, result),)
+        return (
+            Step("Transform of the wait", marked, (Equation(integral, short(self.system, transform)),)),
+            Step("Inversion", inverse, (Equation(target, result),)),
         )
