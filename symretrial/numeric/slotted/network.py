@@ -1,11 +1,12 @@
 """The chain of a slotted model, embedded at the slots in which the server is idle or starts a service."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from flint import arb, arb_poly, ctx, fmpq
+from flint import arb, arb_poly, fmpq
 
 from symretrial.errors import NotOffered
 from symretrial.laws.slots import FiniteSlotLaw, Geometric
@@ -91,22 +92,23 @@ class SlotNetwork(Network):
             self.columns |= {STARTS: {BUSY: 1}, ENDS: {BUSY + END: 1}}
         if not any(move.jump > 0 for move in (*self.idle, *self.busy)):
             self.top, self.exact = 0, not self.clocks
-        self._service: dict[int, Level] = {}
 
     @cached_property
     def limit(self) -> Level:
-        rows, timers = self._service_level()[:2]
-        return Level({IDLE: self._idle_row([move.chance.limit for move in self.idle]), **rows}, timers)
+        return self._level(lambda chances: sum(chance.limit for chance in chances))
 
-    def level(self, n: int) -> Level:
-        if ctx.prec not in self._service:
-            level = self._service_level()
-            self._service = {ctx.prec: level if self.exact else level.converted(arb)}
-        rows, timers, _ = self._service[ctx.prec]
-        chances = [move.chance(n) if move.jump or move.starts_service else 0 for move in self.idle]
-        return Level(
-            {IDLE: self._idle_row(chances if self.exact else list(map(arb, chances))), **rows}, timers
-        )
+    @property
+    def formulas(self) -> Level:
+        def formula(chances: list[Chance]) -> Any:
+            if all(chance.is_constant for chance in chances):
+                return sum(chance.limit for chance in chances)
+            return lambda n: sum(chance(n) for chance in chances)
+
+        return self._level(formula)
+
+    def irregular_level(self, n: int) -> Level:
+        level = self._level(lambda chances: sum(chance(n) for chance in chances))
+        return level if self.exact else level.converted(arb)
 
     def steady_from(self, start: int) -> int:
         return 0
@@ -114,12 +116,14 @@ class SlotNetwork(Network):
     def rates(self, start: int, n: int) -> Rates:
         return self.limit.rates(start)
 
-    def _idle_row(self, chances: Sequence[Number]) -> Row:
-        row: Row = {}
-        for move, chance in zip(self.idle, chances, strict=True):
-            if not chance == 0:  # noqa: SIM201
-                add_weight(row, move.jump * self.width + (BUSY if move.starts_service else IDLE), chance)
-        return row
+    def _level(self, weight: Callable[[list[Chance]], Any]) -> Level:
+        """`weight` is that of the idle moves which have the same outcome."""
+        chances = defaultdict(list)
+        for move in self.idle:
+            chances[move.jump * self.width + (BUSY if move.starts_service else IDLE)].append(move.chance)
+        idle = {key: weight(each) for key, each in chances.items() if key != IDLE}
+        rows, timers, _ = self._service_level()
+        return Level({IDLE: {key: x for key, x in idle.items() if x}, **rows}, timers)
 
     def _service_level(self) -> Level:
         row: Row = {}

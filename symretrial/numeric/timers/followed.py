@@ -2,32 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from types import SimpleNamespace
 from typing import Any
 
 from flint import fmpq
 
 from symretrial.numeric.markov import queue
-from symretrial.numeric.markov.followers import RuleFollower
+from symretrial.numeric.markov.journeys import Journeys
 from symretrial.numeric.markov.passage import Outcome
 from symretrial.numeric.timers.rules import Orbit, Process, Rules, Step
-
-
-class Journeys:
-    """A tagged customer's moves, one move of the queue at a time."""
-
-    def __init__(self, server: Any, steps: Iterable[tuple[int, queue.Step]]) -> None:
-        support = SimpleNamespace(levels=[list(steps)])
-        self._follower = RuleFollower(
-            SimpleNamespace(server=server, support=support, moves=lambda x, n: x[1:])
-        )
-        self.is_timed = self._follower.is_timed
-
-    def arrivals(self, i: int, n: Any, step: queue.Step) -> Any:
-        return self._follower.arrivals((i, step), n)
-
-    def moves(self, state: Any, step: queue.Step) -> Any:
-        return self._follower.moves((state[0], (state[1][0], step), state[2]))
 
 
 class Followed(Process):

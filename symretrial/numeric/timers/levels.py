@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from flint import fmpq
+from flint import arb, ctx, fmpq
 
 from symretrial.numeric.timers.clocks import Clock
 from symretrial.numeric.timers.elimination import Row
@@ -52,13 +52,33 @@ class Level(NamedTuple):
             yield from (timer.moves, timer.outcomes)
 
     def converted(self, convert: Callable[[Any], Any]) -> "Level":
-        """The same with other weights in the rows. The timers' exact rates stay."""
+        """The same with other weights, taken in the order of `all_rows`; one that becomes None is left out."""
 
         def row(weights: Row) -> Row:
-            return {key: convert(weight) for key, weight in weights.items()}
+            return {key: new for key, weight in weights.items() if (new := convert(weight)) is not None}
 
+        rows = {node: row(weights) for node, weights in self.rows.items()}
         timers = {node: Timer(x.rates, row(x.moves), row(x.outcomes)) for node, x in self.timers.items()}
-        return Level({node: row(weights) for node, weights in self.rows.items()}, timers, self.stuck)
+        return Level(rows, timers, self.stuck)
+
+
+class Template:
+    """The regular levels at the working precision, as a few weights that vary among many that do not."""
+
+    def __init__(self, formulas: Level) -> None:
+        self.bits = ctx.prec
+        self._formulas = formulas.converted(lambda weight: weight if callable(weight) else arb(weight))
+        self._functions = [
+            weight for row in formulas.all_rows() for weight in row.values() if callable(weight)
+        ]
+
+    def weights(self, n: int) -> list[arb]:
+        return [arb(function(n)) for function in self._functions]
+
+    def level(self, weights: Iterable[Any]) -> Level:
+        """The level that has the next of these in the places of the varying weights."""
+        given = iter(weights)
+        return self._formulas.converted(lambda weight: next(given) if callable(weight) else weight)
 
 
 class Network(ABC):
@@ -82,9 +102,16 @@ class Network(ABC):
     exact: bool = False
     """The weights are `fmpq`, and so will the results be."""
 
+    _template: Template | None = None
+
     @abstractmethod
-    def level(self, n: int) -> Level:
-        """At the working precision. The result is shared, and must not be changed."""
+    def irregular_level(self, n: int) -> Level:
+        """At the working precision."""
+
+    @property
+    @abstractmethod
+    def formulas(self) -> Level:
+        """The regular levels, with weights that are `fmpq` or functions of n."""
 
     @property
     @abstractmethod
@@ -98,6 +125,18 @@ class Network(ABC):
     @abstractmethod
     def rates(self, start: int, n: int) -> Rates:
         """The exact rates under this timer."""
+
+    @property
+    def template(self) -> Template:
+        if self._template is None or self._template.bits != ctx.prec:
+            self._template = Template(self.formulas)
+        return self._template
+
+    def level(self, n: int) -> Level:
+        """At the working precision."""
+        if self.top is not None or n < self.regular:
+            return self.irregular_level(n)
+        return self.template.level(None if x.is_zero() else x for x in self.template.weights(n))
 
     def kernel(self, start: int, work: Work) -> Kernel:
         return Kernel(

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from symretrial.laws.continuous import Gamma
 from symretrial.laws.law import Law
@@ -65,7 +65,6 @@ class RuleNetwork(Network):
         jumps = {jump for n in self.distinct_levels() for jump in self._jumps(n)}
         self.reach = max(1, *jumps)
         self._levels: dict[int, Level] = {}
-        self._templates: dict[int, _Template] = {}
         timers = (timer for n in self.distinct_levels() for timer in self._exact_level(n).timers.values())
         self.falls_under_clock = any(jump < 0 for timer in timers for jump, _ in timer.rates.steps)
         self.skip_free = min(jumps) >= -1 and not self.falls_under_clock
@@ -73,12 +72,12 @@ class RuleNetwork(Network):
             may_be_exact and self.top is not None and not self.clocks and self._height() <= _EXACT_BITS
         )
 
-    def level(self, n: int) -> Level:
-        if self.top is not None or n < self.regular:
-            return self._exact_level(n) if self.exact else self._exact_level(n).converted(arb)
-        if ctx.prec not in self._templates:
-            self._templates = {ctx.prec: _Template(self.limit)}
-        return self._templates[ctx.prec].at(n)
+    def irregular_level(self, n: int) -> Level:
+        return self._exact_level(n) if self.exact else self._exact_level(n).converted(arb)
+
+    @property
+    def formulas(self) -> Level:
+        return self.limit.converted(_simplest)
 
     def rates(self, start: int, n: int) -> Rates:
         if self.top is not None or n < self.regular:
@@ -236,35 +235,3 @@ def value_at(weight: Any, n: int) -> fmpq:
 def _rates_at(rates: Rates, n: int) -> Rates:
     steps = ((jump, value_at(rate, n)) for jump, rate in rates.steps)
     return Rates(value_at(rates.total, n), tuple((jump, rate) for jump, rate in steps if rate))
-
-
-class _Template:
-    """The regular levels. What does not depend on n is made into balls once, and shared."""
-
-    def __init__(self, level: Level) -> None:
-        self._level = level.converted(lambda weight: weight if varies(weight) else arb(_simplest(weight)))
-        self._rows = [node for node, row in level.rows.items() if any(map(varies, row.values()))]
-        self._timers = [
-            node
-            for node, timer in level.timers.items()
-            if any(map(varies, [*timer.moves.values(), *timer.outcomes.values()]))
-        ]
-
-    def at(self, n: int) -> Level:
-        rows, timers = dict(self._level.rows), dict(self._level.timers)
-        for node in self._rows:
-            rows[node] = _row_at(rows[node], n)
-        for node in self._timers:
-            rates, moves, outcomes = timers[node]
-            timers[node] = Timer(rates, _row_at(moves, n), _row_at(outcomes, n))
-        return Level(rows, timers, self._level.stuck)
-
-
-def _row_at(row: Row, n: int) -> Row:
-    values = {}
-    for key, weight in row.items():
-        if isinstance(weight, arb):
-            values[key] = weight
-        elif value := weight(n):
-            values[key] = arb(value)
-    return values

@@ -12,12 +12,13 @@ from symretrial.numeric.balls import Number
 from symretrial.numeric.rational import VARIABLE
 from symretrial.numeric.series import SAFETY
 from symretrial.numeric.timers.ageing import Lanes
-from symretrial.numeric.timers.crossing import INFLOW, Ladder
+from symretrial.numeric.timers.crossing import Ladder
 from symretrial.numeric.timers.elimination import Row, add_weight
 from symretrial.numeric.timers.followed import Followed
 from symretrial.numeric.timers.levels import END, GONE, PASSING, STAY, Level
 from symretrial.numeric.timers.network import RuleNetwork, value_at, varies
 from symretrial.numeric.timers.rules import Orbit
+from symretrial.numeric.timers.rung import INFLOW
 from symretrial.numeric.timers.whole import solve_whole
 from symretrial.numeric.timers.work import Work
 
@@ -187,13 +188,13 @@ class Passage:
     def _solve(self, inflows: list[Row], carried: list[Row], escaped: arb) -> list[Row]:
         network, count = self.network, len(inflows)
         if network.skip_free:
-            ladder = Ladder(network, self._work, inflows.__getitem__)
+            ladder = Ladder(network, self._work, inflows)
             ladder.climb(count)
             if INFLOW not in ladder.sources:
                 raise UndefinedError("the time in question can last for ever")
             lane, self._rounding = ladder.descend(INFLOW), self._rounding * ladder.rounding()
         else:
-            lane = solve_whole(network, self._work, lambda n: inflows[n] if n < count else {})[:count]
+            lane = solve_whole(network, self._work, inflows)[:count]
         if network.top is None and any(inflows):
             for n in range(count - network.reach, count):
                 escaped += self._place([{} for _ in lane], n, _flows(network.level(n), lane[n]))

@@ -1,26 +1,32 @@
 """A finite embedded chain with any falls of the orbit, eliminated as one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 
-from flint import ctx
+from flint import arb, ctx
 
 from symretrial.errors import UndefinedError
 from symretrial.numeric.balls import is_accurate, working_precision
-from symretrial.numeric.timers.crossing import INFLOW
 from symretrial.numeric.timers.dense import dense_entries
 from symretrial.numeric.timers.elimination import Elimination, Row, add_row, add_weight
 from symretrial.numeric.timers.kernel import Entry
 from symretrial.numeric.timers.levels import END, GONE, PASSING, STAY, Level, Network
+from symretrial.numeric.timers.rung import INFLOW
 from symretrial.numeric.timers.work import Work
 
+_LOST_BITS = 16
 
-def solve_whole(network: Network, work: Work, inflow: Callable[[int], Row] | None = None) -> list[Row]:
-    """The unknowns of each level. Radii grow with every node here, so the precision is raised to suit."""
-    wanted = bits = ctx.prec
+
+def solve_whole(network: Network, work: Work, inflows: Sequence[Row] = ()) -> list[Row]:
+    """The unknowns of each level. With `inflows` by level, the chain is a transient one.
+
+    Radii grow with every node here, so the precision is raised to suit.
+    """
+    given = (arb(flow).rel_accuracy_bits() - _LOST_BITS for level in inflows for flow in level.values())
+    bits, wanted = ctx.prec, min([ctx.prec, *given])
     while True:
         bits *= 2
         with working_precision(bits):
-            levels = _solve(network, work, inflow)
+            levels = _solve(network, work, inflows)
         if all(is_accurate(weight, wanted) for level in levels for weight in level.values()):
             return levels
 
@@ -41,7 +47,7 @@ def timer_entries(network: Network, start: int, work: Work) -> dict[tuple[int, i
     }
 
 
-def _solve(network: Network, work: Work, inflow: Callable[[int], Row] | None) -> list[Row]:
+def _solve(network: Network, work: Work, inflows: Sequence[Row]) -> list[Row]:
     assert network.top is not None
     width, levels = network.width, [network.level(n) for n in range(network.top + 1)]
     entries = {start: timer_entries(network, start, work) for start in network.clocks}
@@ -51,17 +57,13 @@ def _solve(network: Network, work: Work, inflow: Callable[[int], Row] | None) ->
             if timer := start in levels[m].timers and levels[n].timers.get(start):
                 add_row(rows[m * width + start], _placed(timer.moves, n, width), stay)
                 add_row(rows[m * width + start], _placed(timer.outcomes, n, width), end)
-    inflows = (
-        {INFLOW: {n * width + x: y for n in range(len(levels)) for x, y in inflow(n).items()}}
-        if inflow
-        else {}
-    )
-    entered = {key for row in [*rows.values(), *inflows.values()] for key in row}
+    inflow = {n * width + node: flow for n, level in enumerate(inflows) for node, flow in level.items()}
+    entered = {key for row in [*rows.values(), inflow] for key in row}
     rows |= {
         key: {} for n, level in enumerate(levels) for x in level.stuck if (key := n * width + x) in entered
     }
-    elimination = Elimination(dict(sorted(rows.items())), inflows, work)
-    if inflow and elimination.closed is not None:
+    elimination = Elimination(dict(sorted(rows.items())), {INFLOW: inflow}, work)
+    if inflows and elimination.closed is not None:
         raise UndefinedError("the time in question can last for ever")
     weights = elimination.weights(INFLOW if elimination.closed is None else elimination.closed)
     solution: list[Row] = [{} for _ in levels]
