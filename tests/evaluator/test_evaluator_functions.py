@@ -102,6 +102,18 @@ def test_a_huge_lower_parameter_ends_the_series_early():
     assert_digits(value, lambda: sum(arb(5 * 10**8) ** n / arb(10**9).rising(n) for n in range(400)), 50)
 
 
+@pytest.mark.parametrize(("top", "bottom", "argument"), [(2, 3 * 10**9, -(10**9)), (7, 10**6, -(10**6))])
+def test_a_confluent_function_with_a_huge_negative_argument(top, bottom, argument):
+    def reference():
+        total = term = arb(1)
+        for n in range(20_000):
+            term *= arb((top + n) * argument) / ((bottom + n) * (n + 1))
+            total += term
+        return total
+
+    assert_digits(at(hyper([top], [bottom], x), 30, x=argument), reference, 30)
+
+
 def test_complex_parameters_that_give_a_real_value():
     value = at(hyper([1 + sqrt(y), 1 - sqrt(y)], [3], x), 40, x="0.97", y=-2)
     assert_digits(

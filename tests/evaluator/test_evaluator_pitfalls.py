@@ -57,6 +57,7 @@ def evaluate(expr, digits=30, **values):
         (x**y, {"x": "8/27", "y": "-2/3"}, "9/4"),
         (exp(x) * exp(-y) - 1, {"x": "1/3", "y": "1/3"}, "0"),
         (sqrt(x) * sqrt(y) - 4, {"x": 2, "y": 8}, "0"),
+        (Coefficient(exp(z**x) / (1 - z + z**x), z, 3), {"x": 10**12}, "1"),
         (x / factorial(y), {"x": 1, "y": -2}, "0"),
     ],
 )
@@ -75,6 +76,9 @@ NEAR_ONE = 1 - Rational(1, 7 * 10**20)
         (Integral(t ** Rational(-99, 100), (t, 0, 1)), {}, lambda: arb(100)),
         (Integral(t**3 * exp(-t) / 10**60, (t, 0, oo)), {}, lambda: ball("6e-60")),
         (Integral(exp(-((t - 500) ** 2)), (t, 0, oo)), {}, lambda: arb.pi().sqrt()),
+        (Integral(1 + exp(10**7 * (t - 1)), (t, 0, 1)), {}, lambda: 1 + ball("1e-7")),
+        (Integral(1 + exp(-(10**7) * t), (t, 0, 1)), {}, lambda: 1 + ball("1e-7")),
+        (Integral(exp(-((10**6 * t - 499_999) ** 2)), (t, 0, 1)), {}, lambda: arb.pi().sqrt() / 10**6),
         (Sum(x**k, (k, 0, oo)), {"x": "-1/3"}, lambda: ball("3/4")),
         (Sum(k * x**k, (k, 0, oo)), {"x": "1/2"}, lambda: arb(2)),
         (Sum(exp(-200) * 200**k / factorial(k), (k, 0, oo)), {}, lambda: arb(1)),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import inf, log2
 from typing import Any
 
-from mpmath.libmp import from_rational, round_nearest, to_rational
+from mpmath.libmp import MPZ, normalize, round_nearest, to_rational
 from sympy.external.gmpy import MPQ
 
 from symretrial.errors import LimitError, UndefinedError
@@ -128,8 +128,11 @@ def too_large() -> LimitError:
 def ball(x: Scalar) -> Ball:
     if type(x) is Ball:
         return x
-    rounded = from_rational(int(x.numerator), int(x.denominator), workspace.bits, round_nearest)
-    return Ball(workspace.context.make_mpf(rounded), origin=origins.known(x))
+    top, bottom, bits = int(x.numerator), int(x.denominator), workspace.bits
+    shift = max(0, bits + 1 + bottom.bit_length() - top.bit_length())
+    man = MPZ((abs(top) << shift) // bottom)
+    rounded = normalize(int(top < 0), man, -shift, man.bit_length(), bits, round_nearest)
+    return Ball(workspace.context.make_mpf(rounded), -inf, origins.known(x))
 
 
 def around_zero(error: float, real: bool = True) -> Ball:

@@ -22,6 +22,7 @@ class _Rule(NamedTuple):
     nodes: list[Ball]
     weights: list[Ball]
     tail_weights: list[list[Ball]]
+    end_weights: list[Ball]  # these give the interpolant at 1
 
 
 @lru_cache(maxsize=32)
@@ -53,7 +54,9 @@ def _fejer_rule(context: Any, bits: int, points: int) -> _Rule:
     half = [weight(j) for j in odd[: points // 2]]
     orders = range(points - TAIL, points)
     tails = [[to_ball(2 * cosines[k * j % period] // points) for j in odd] for k in orders]
-    return _Rule([to_ball(cosines[j]) for j in odd], half + half[::-1], tails)
+    cotangents = (((1 << scale) + cosines[j] << scale) // cosines[points - j] for j in odd)
+    ends = [to_ball((-1) ** place * cotangent // points) for place, cotangent in enumerate(cotangents)]
+    return _Rule([to_ball(cosines[j]) for j in odd], half + half[::-1], tails, ends)
 
 
 class ChebyshevPiece:
@@ -70,6 +73,12 @@ class ChebyshevPiece:
         self.value = dot(self.samples, rule.weights) * self._radius
         coefficients = (magnitude(dot(self.samples, weights)) for weights in rule.tail_weights)
         self.tail = sum(coefficients, ZERO) * (4 * self._radius)
+
+    def hold_to(self, end: Exact, value: Value) -> None:
+        """Count as an error what the points miss of the function's value at an end, as in a thin layer."""
+        weights = _fejer_rule(workspace.context, workspace.bits, self.points).end_weights
+        gap = value - dot(self.samples if end == self.end else self.samples[::-1], weights)
+        self.tail += magnitude(gap) * (self._radius * Exact(2, self.points**2))
 
     @property
     def bits_per_point(self) -> float:

@@ -54,9 +54,9 @@ def value_of(expr: Expr, digits: int) -> Rational | mpf:
 
 def _exact_values(symbols: frozenset[Symbol], values: Mapping[Symbol, Rational]) -> dict[Symbol, Exact]:
     try:
-        return {symbol: Exact(values[symbol].numerator, values[symbol].denominator) for symbol in symbols}
+        return {symbol: Exact(values[symbol].p, values[symbol].q) for symbol in symbols}
     except (KeyError, AttributeError):
-        lacking = sorted(str(x) for x in symbols if not hasattr(values.get(x), "numerator"))
+        lacking = sorted(str(x) for x in symbols if not isinstance(values.get(x), Rational))
         raise InputError(f"give a rational value for {', '.join(lacking)}") from None
 
 

@@ -2,6 +2,7 @@
 
 from math import ceil, e, log2
 
+from mpmath.libmp import mpf_exp, mpf_log, mpf_mul
 from sympy.external.gmpy import iroot
 
 from symretrial.errors import UndefinedError
@@ -22,12 +23,21 @@ from symretrial.symbolic.evaluator.ball import (
     too_large,
 )
 from symretrial.symbolic.evaluator.powers import as_power
-from symretrial.symbolic.evaluator.series import Pole, Series, Value, constant_of, is_zero, recurrence
+from symretrial.symbolic.evaluator.series import (
+    LONGEST,
+    Pole,
+    Series,
+    Value,
+    constant_of,
+    is_zero,
+    recurrence,
+)
 from symretrial.symbolic.evaluator.workspace import Imprecise, workspace
 
 EXACT_BITS = 1 << 16  # longer rationals are rounded, unless the working precision is as long
 _LOG2_E = log2(e)
 _SQUARINGS = 64
+_PLAIN_POWER_BITS = 20
 
 
 def sign(value: Value) -> int:
@@ -59,10 +69,11 @@ def _exp_ball(x: Ball, origin: origins.Origin) -> Ball:
 
 def _exp_series(h: Series) -> Series:
     """From y' = h' y, for a series h without a constant term."""
-    slope = h.derivative()
+    order = min(h.order, LONGEST)
+    slope = Series(h.rank, h.start, h.terms, order).derivative()
     weights = [ZERO] * int(slope.start) + slope.terms if slope.terms else []
-    terms = recurrence(weights, lambda n, total: total / n if n else ONE, ceil(h.order))
-    return Series(h.rank, 0, terms, h.order)
+    terms = recurrence(weights, lambda n, total: total / n if n else ONE, ceil(order))
+    return Series(h.rank, 0, terms, order)
 
 
 def log(value: Value) -> Value:
@@ -101,7 +112,18 @@ def power(base: Value, exponent: Value) -> Value:
     if type(base) is Exact and (root := _exact_root(base, exponent)) is not None:
         return root
     x, y = ball(base), ball(exponent)
-    return _exp_ball(log(x) * y, origins.derived("^", x.origin, y.origin))
+    origin = origins.derived("^", x.origin, y.origin)
+    if type(base) is type(exponent) is Exact and base > 0 and y.size < _PLAIN_POWER_BITS:
+        return _rational_power(x, y, origin)
+    return _exp_ball(log(x) * y, origin)
+
+
+def _rational_power(x: Ball, y: Ball, origin: origins.Origin) -> Ball:
+    """The common case, in one step. Four roundings move y log x by |y| (1 + 3 |log x|) 2^(2 - bits) at most."""
+    bits = workspace.bits
+    mid = mpf_exp(mpf_mul(mpf_log(x.mid._mpf_, bits), y.mid._mpf_, bits), bits)
+    relative = y.size + log2(1 + 3 * abs(x.size)) + 3 - bits
+    return Ball(workspace.context.make_mpf(mid), mid[2] + mid[3] + relative, origin)
 
 
 def _exact_root(base: Exact, exponent: Scalar) -> Scalar | None:

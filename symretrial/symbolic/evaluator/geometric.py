@@ -15,6 +15,7 @@ from symretrial.symbolic.evaluator.elementary import absolute, exp, log, sign
 from symretrial.symbolic.evaluator.euler_maclaurin import sum_less_integral
 from symretrial.symbolic.evaluator.expansion import Function, compose, expand, polynomial, terms_needed
 from symretrial.symbolic.evaluator.series import (
+    LONGEST,
     Series,
     Value,
     constant_of,
@@ -74,7 +75,7 @@ def _taylor(function: Function, order: int, one: Value) -> Series:
         raise LimitError(
             "the terms of an infinite sum or product have no Taylor series in the ratio's powers"
         )
-    return series
+    return Series(series.rank, series.start, series.terms, min(series.order, LONGEST))
 
 
 def _weighted(series: Series, ratio: Value) -> Series:

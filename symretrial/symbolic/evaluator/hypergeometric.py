@@ -6,6 +6,7 @@ from math import inf, prod
 from symretrial.errors import LimitError, UndefinedError
 from symretrial.limits import require_within
 from symretrial.symbolic.evaluator import origins
+from symretrial.symbolic.evaluator.antiderivative import Antiderivative
 from symretrial.symbolic.evaluator.ball import ONE, ZERO, Ball, Exact, ball, real
 from symretrial.symbolic.evaluator.bounds import as_error, relative_size
 from symretrial.symbolic.evaluator.elementary import EXACT_BITS, absolute, exp, power, sign
@@ -16,7 +17,8 @@ from symretrial.symbolic.evaluator.series import Series, Value, constant_of, sho
 from symretrial.symbolic.evaluator.workspace import workspace
 
 MAX_TERMS = 1_000_000
-_CHECK_EVERY = 8
+_BLOCK = 16
+_FEW_TERMS, _MANY_TERMS = 50, 200_000
 _SLOW = Exact(15, 16)  # beyond this argument, Gauss's series is slower than his differential equation
 
 
@@ -38,7 +40,12 @@ def hyper(upper: Sequence[Value], lower: Sequence[Value], x: Value) -> Value:
 
 
 def _ratio(upper: Sequence[Value], lower: Sequence[Value], k: int) -> Value:
-    return prod((a + k for a in upper), start=ONE) / prod((b + k for b in lower), start=Exact(k + 1))
+    ratio = Exact(1, k + 1)
+    for a in upper:
+        ratio = ratio * (a + k)
+    for b in lower:
+        ratio = ratio / (b + k)
+    return ratio
 
 
 def _polynomial(upper: Sequence[Value], lower: Sequence[Value], x: Value, degree: int) -> Value:
@@ -64,13 +71,32 @@ def _infinite(upper: Sequence[Value], lower: Sequence[Value], x: Value) -> Value
     centre = constant_of(x)
     if (len(upper), len(lower)) == (1, 0):
         return power(1 - x, -upper[0])
-    if (len(upper), len(lower)) == (1, 1) and ball(centre).mid.real < 0:  # Kummer's transformation
-        return exp(x) * hyper([lower[0] - upper[0]], lower, -x)
+    if (len(upper), len(lower)) == (1, 1):
+        return _confluent(upper[0], lower[0], x)
     if (len(upper), len(lower)) == (2, 1) and real(centre) is not None:
         return _gauss(upper[0], upper[1], lower[0], x)
     if len(upper) > len(lower) + 1 or len(upper) > len(lower) and sign(1 - absolute(centre)) <= 0:
         raise UndefinedError("a hypergeometric series is not inside its circle of convergence at this point")
     return _sum(upper, lower, x)
+
+
+def _length(a: Value, b: Value, x: Value) -> float:
+    """Roughly how many terms of 1F1(a; b; |x|) come before they start to fall quickly."""
+    a, b, x = (abs(ball(constant_of(value)).mid) for value in (a, b, x))
+    peak = (x - b + ((x - b) ** 2 + 4 * a * x) ** 0.5) / 2
+    return float(peak + ((workspace.bits * x) ** 0.5 if 2 * x > b else 0))
+
+
+def _confluent(a: Value, b: Value, x: Value) -> Value:
+    is_negative = ball(constant_of(x)).mid.real < 0
+    if _length(a, b, x) < (_FEW_TERMS if is_negative else _MANY_TERMS):
+        return _sum([a], [b], x)
+    if is_negative and _length(b - a, b, x) < _MANY_TERMS:  # Kummer's transformation: nothing cancels
+        return exp(x) * hyper([b - a], [b], -x)
+    if not all(real(constant_of(side)) is not None and sign(constant_of(side)) > 0 for side in (a, b - a)):
+        return _sum([a], [b], x)
+    eulers = Antiderivative(lambda t: exp(x * t) * power(t, a - 1) * power(1 - t, b - a - 1), ZERO)
+    return eulers(ONE) * gamma(b) / (gamma(a) * gamma(b - a))
 
 
 def _gauss(a: Value, b: Value, c: Value, x: Value) -> Value:
@@ -114,12 +140,13 @@ class _RatioBound:
 def _sum(upper: Sequence[Value], lower: Sequence[Value], x: Value) -> Value:
     ratio_from = _RatioBound(upper, lower, x)
     total, term = ZERO, ball(ONE)
-    for k in range(MAX_TERMS):
-        total = total + term
-        term = term * (_ratio(upper, lower, k) * x)
-        if k % _CHECK_EVERY:
-            continue
+    for k in range(0, MAX_TERMS, _BLOCK):
         workspace.check_time()
-        if relative_size(term, total) < -workspace.bits and (ratio := ratio_from(k + 1)) < 0.9999:
+        # Relative to its first term a block is often rational, and so is cheap.
+        block, last = ZERO, ONE
+        for j in range(k, k + _BLOCK):
+            block, last = block + last, shortened(last * (_ratio(upper, lower, j) * x))
+        total, term = total + term * block, term * last
+        if relative_size(term, total) < -workspace.bits and (ratio := ratio_from(k + _BLOCK)) < 0.9999:
             return total + as_error(term * Ball(2 / (1 - ratio)))
     raise LimitError(f"a hypergeometric series needs more terms than the limit of {MAX_TERMS:,}")

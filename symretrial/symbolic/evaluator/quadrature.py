@@ -10,8 +10,8 @@ from symretrial.symbolic.evaluator.chebyshev import TAIL, ChebyshevPiece
 from symretrial.symbolic.evaluator.elementary import power
 from symretrial.symbolic.evaluator.expansion import Function, polynomial, series_in, variable
 from symretrial.symbolic.evaluator.powers import as_scalar
-from symretrial.symbolic.evaluator.series import Series, Shortfall
-from symretrial.symbolic.evaluator.workspace import workspace
+from symretrial.symbolic.evaluator.series import Series, Shortfall, Value
+from symretrial.symbolic.evaluator.workspace import Imprecise, workspace
 
 MAX_PIECES = 2000
 _FIRST_POINTS = 24
@@ -50,6 +50,13 @@ def _singular_primitive(function: Function, end: Exact, inwards: int) -> Series 
     return primitive if series.start.denominator != 1 and series.length > order // 2 else None
 
 
+def _value_if_any(function: Function, point: Exact) -> Value | None:
+    try:
+        return function(point)
+    except (SymretrialError, Shortfall, Imprecise, ZeroDivisionError):
+        return None
+
+
 def _ladder(points: float) -> int:
     """Round up to one of a few sizes, so that pieces share their rules."""
     step = max(8, 2 ** (int(log2(points)) - 2))
@@ -60,20 +67,28 @@ def partition(function: Function, start: Exact, end: Exact) -> list[Piece]:
     """Pieces of [start, end], in order, each resolved to the working precision of the whole integral."""
     short = (end - start) / 2**_END_BITS
     end_series = cache(lambda at, inwards: _singular_primitive(function, at, inwards))
+    value_at = cache(lambda point: _value_if_any(function, point))
+
+    def sampled(left: Exact, right: Exact, points: int) -> Piece:
+        piece = ChebyshevPiece(function, left, right, points)
+        for point in (left, right):
+            if (value := value_at(point)) is not None:
+                piece.hold_to(point, value)
+        return piece
 
     def new_piece(left: Exact, right: Exact) -> Piece:
         if right - left <= short and (left == start or right == end):
             primitive = end_series(start, 1) if left == start else end_series(end, -1)
             if primitive is not None:
                 return EndPiece(primitive, left, right)
-        return ChebyshevPiece(function, left, right, _FIRST_POINTS)
+        return sampled(left, right, _FIRST_POINTS)
 
     def improved(piece: Piece, missing: float) -> list[Piece]:
         if missing <= 0:
             return [piece]
         if (rate := piece.bits_per_point) >= _WORTH_MORE_POINTS:
             points = _ladder(piece.points + 1.05 * missing / rate + TAIL)
-            return [ChebyshevPiece(function, piece.start, piece.end, points)]
+            return [sampled(piece.start, piece.end, points)]
         middle = (piece.start + piece.end) / 2
         return [new_piece(piece.start, middle), new_piece(middle, piece.end)]
 

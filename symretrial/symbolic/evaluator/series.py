@@ -13,6 +13,7 @@ from symretrial.symbolic.evaluator.workspace import Imprecise, workspace
 
 Value = Any  # an Exact, a Ball or a Series
 
+LONGEST = 6000  # terms are forgotten past this many, as when 1 is added to h^1000000
 _SHORT = 8  # sums of so few products keep their origins
 _EXACT_BITS = 4096  # longer coefficients are rounded
 _POLE_BITS = 1024  # the least precision at which a residue that cannot be told from zero counts as zero
@@ -40,7 +41,10 @@ class Series:
     __slots__ = ("order", "rank", "start", "terms")
 
     def __init__(self, rank: int, start: Power, terms: Sequence[Value], order: Power) -> None:
-        first, last = 0, min(len(terms), max(0, ceil(order - start)))
+        length = ceil(order - start)
+        if length > LONGEST:
+            length, order = LONGEST, start + LONGEST
+        first, last = 0, min(len(terms), max(0, length))
         while first < last and not terms[first]:
             first += 1
         while first < last and not terms[last - 1]:

@@ -6,12 +6,14 @@ from math import comb, factorial
 
 from sympy import Add, Derivative, Expr, Mul, Product, S, Subs, Sum, oo
 
+from symretrial.limits import require_within
 from symretrial.symbolic.rational import generators_of
 from symretrial.symbolic.series import VARIABLE, Series
 from symretrial.symbolic.slotted.kernel import INDEX, Kernel
 from symretrial.symbolic.steps import Coefficient, Part
 from symretrial.symbolic.taylor import expand, line
 
+MAX_ORDER, MAX_OPEN_ORDER = 16, 8  # of a moment: with every parameter given, and with some open
 _LONG = 14  # operations
 
 
@@ -22,10 +24,11 @@ class Idle:
         self.kernel, self.style = kernel, kernel.style
         self._system, self._ratio = kernel.slot.system, kernel.slot.ratio
         self._relative: dict[int, Expr] = {}
+        self._taylor = cache(self._taylor_at_one)
 
     def derivatives_at_one(self, expr: Expr, order: int) -> list[Expr]:
         """The limits at 1 of a function of `VARIABLE` and of its derivatives, up to this order."""
-        known = {atom: self._taylor_at_one(atom) for atom in generators_of([expr]) if atom.has(VARIABLE)}
+        known = {atom: self._taylor(atom) for atom in generators_of([expr]) if atom.has(VARIABLE)}
         (series,) = expand(self._system, [expr], known | {VARIABLE: line(1)}, order + 1)
         return [series[k].expr * factorial(k) for k in range(order + 1)]
 
@@ -121,6 +124,8 @@ class Multiple(Series):
         return self._multiplier.subs(VARIABLE, z) * self._idle.function(z)
 
     def at_one(self, k: int) -> Expr:
+        is_open = bool(self._idle.kernel.slot.system.open_parameters)
+        require_within(k, MAX_OPEN_ORDER if is_open else MAX_ORDER, "the order of a moment to be derived")
         own = self._idle.derivatives_at_one(self._multiplier, k)
         if self._letter:
             own = [self._idle.named(self._letter, j, derivative) for j, derivative in enumerate(own)]
