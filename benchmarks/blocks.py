@@ -1,4 +1,4 @@
-"""The block elimination against LINE, and its growth. Times are CPU seconds; each figure is a ratio in one run."""
+"""The block elimination against LINE, and its growth, as ratios of CPU times within one run."""
 
 import math
 import time

@@ -59,7 +59,7 @@ class StationaryLaw:
 
     def __init__(self, recursion: Recursion, bits: int) -> None:
         self.recursion, self.bits = recursion, bits
-        self.levels = recursion.levels(_FIRST_COUNT)
+        self.levels = recursion.levels(min(_FIRST_COUNT, recursion.limit))
         self._known: dict[Hashable, Any] = {}
         self._total: Number | None = None
 

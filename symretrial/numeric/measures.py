@@ -118,7 +118,8 @@ class Measures:
         """The rate of moves, each counted `count` times, by the orbit's size before the move or after it."""
 
         def terms(levels: Levels) -> list[Term]:
-            found, scattered = [], {}
+            found: list[Term] = []
+            scattered: dict[int, Number] = {}
             for move in self._transitions(levels.count):
                 key = move.source if move.column is None else move.column
                 if move.first >= levels.count or not (times := count(move)) or key not in levels.columns:

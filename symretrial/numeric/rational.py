@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from functools import reduce
 from operator import add, mul
+from typing import TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 from sympy import Expr
@@ -117,7 +118,7 @@ class RationalFunction:
         return candidates[bisect_left(candidates, True, key=is_past_roots)]
 
 
-Operand = RationalFunction | fmpq | int
+Operand: TypeAlias = RationalFunction | fmpq | int
 VARIABLE = RationalFunction(fmpq_poly([0, 1]))
 
 

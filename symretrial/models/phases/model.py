@@ -30,7 +30,7 @@ class Parts:
     convert: Convert
 
     def whole(self, name: str, most: int) -> int:
-        value = self.system.values[name]
+        value = self.system.specialize(Symbol(name))
         if not value.is_Integer:
             raise NotOffered(f"the blocks of {self.system.model.name} need a value for {name}")
         limits.require_within(int(value), most, name)

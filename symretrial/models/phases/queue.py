@@ -121,7 +121,7 @@ class PhaseQueue:
             yield orbit, n * self.retrial.ends[0][1]
 
     def _attempt(self, phase: Phase) -> Iterator[tuple[Phase, int, Entry]]:
-        """A customer at the door takes a place or joins the orbit: the phase, the jump and the probability."""
+        """A customer at the door takes a place or joins the orbit: the phase, jump and probability."""
         held, feed, serving, orbit = phase
         if held < self.capacity:
             return ((target, 0, prob) for target, prob in self.admitted(phase))

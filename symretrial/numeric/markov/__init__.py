@@ -1,4 +1,4 @@
-"""The numeric route for Markov chains: rule files whose timers, if any, are of phase type, and the phase models."""
+"""The numeric route for Markov chains: the phase models, and rule files with phase-type timers or none."""
 
 from symretrial.models.chain import chain_of
 from symretrial.models.phases import PhaseModel

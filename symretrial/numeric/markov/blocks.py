@@ -14,7 +14,7 @@ from symretrial.numeric.markov.elimination import Elimination, Ledger, Row, Valu
 
 
 class LevelBlocks(NamedTuple):
-    """One level's rates: to the level added before it, within itself, to the next one, and out of the chain."""
+    """One level's rates: to the level added before, within itself, to the next, and out of the chain."""
 
     back: arb_mat
     local: arb_mat
@@ -60,7 +60,7 @@ def _row_scales(size: int) -> arb_mat:
 
 
 def _pivot_block(local: arb_mat, leaving: arb_mat) -> arb_mat:
-    """Minus the generator with these rates within the level and out of it, its rows scaled. Uses up `local`."""
+    """Minus the generator with these rates in the level and out of it, its rows scaled. Uses up `local`."""
     size = local.nrows()
     for at in range(size):
         local[at, at] = 0

@@ -41,7 +41,7 @@ def landing_phase(queue: Queue) -> Phase | None:
 
 
 def _coefficients(queue: Queue, landing: Phase) -> list[list[tuple[int, fmpz_poly, fmpz_poly]]]:
-    """For each phase, the terms of its weight: how far back in the list of weights, numerator, denominator."""
+    """For each phase, the terms of its weight: how far back among the weights, numerator, denominator."""
     places = {phase: at for at, phase in enumerate(queue.formulas)}
     rows: list[Row] = [{} for _ in places]
     inflows: dict[int, Row] = defaultdict(dict)
@@ -59,7 +59,8 @@ def _coefficients(queue: Queue, landing: Phase) -> list[list[tuple[int, fmpz_pol
     for back, inflow in inflows.items():
         for at, time in enumerate(level.occupation(inflow)):
             if time:
-                terms[at].append((back, *time.whole_parts()))
+                numerator, denominator = time.whole_parts()
+                terms[at].append((back, numerator, denominator))
     return terms
 
 

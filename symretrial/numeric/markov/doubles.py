@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import splu
 
@@ -17,13 +17,18 @@ _ROUNDING = 2.0**-50
 _SMALLEST = 1e-290
 
 
-def _long(value: Value) -> np.longdouble:
-    ball = arb(value)
+def _split(ball: arb) -> np.longdouble:
     head = float(ball)
     return np.longdouble(head) + float(ball - head)
 
 
-_long_rational = lru_cache(maxsize=100_000)(_long)
+@lru_cache(maxsize=100_000)
+def _quotient(numerator: fmpz, denominator: fmpz) -> np.longdouble:
+    return _split(arb(numerator) / denominator)
+
+
+def _long(value: Value) -> np.longdouble:
+    return _quotient(value.p, value.q) if isinstance(value, fmpq) else _split(arb(value))
 
 
 class SparseElimination(Elimination):
@@ -42,9 +47,7 @@ class SparseElimination(Elimination):
         for row in rows:
             row.pop(self.size, None)
             self._targets += row
-            self._rates += (
-                _long_rational(rate) if isinstance(rate, fmpq) else _long(rate) for rate in row.values()
-            )
+            self._rates += map(_long, row.values())
             self._starts.append(len(self._targets))
             self.size += 1
         self.solve_work = 4 * self.size
@@ -62,9 +65,10 @@ class SparseElimination(Elimination):
 
     @cached_property
     def _factors(self) -> Any:
-        options = {"SymmetricMode": True}
+        # SuperLU's relaxed supernodes can fill in without bound in its symmetric mode.
+        matrix, options = self._matrix.astype(float), {"SymmetricMode": True}
         try:
-            return splu(self._matrix.astype(float), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+            return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, options=options)
         except RuntimeError:
             raise LimitError(
                 "the rates are too far apart for double precision, which this model runs in"
@@ -96,7 +100,7 @@ def steps_in_doubles(rows: Sequence[Row], start: Sequence[Value], rate: fmpq) ->
     """As `uniformised.steps_in_integers`. Nothing is subtracted, so each step adds one relative rounding."""
     chain, size = SparseElimination(), len(rows)
     chain.add([*({to: x / rate for to, x in row.items()} for row in rows), *({} for _ in start[size:])])
-    stays = [_long_rational(1 - sum(row.values()) / rate) for row in rows] + [1] * len(start[size:])
+    stays = [_long(1 - sum(row.values()) / rate) for row in rows] + [1] * len(start[size:])
     step = (chain.rates(len(start)) + diags_array(np.array(stays, np.longdouble))).T.tocsr()
     balls = list(map(arb, start))
     doubt = sum(ball.rad() for ball in balls) + _SMALLEST

@@ -37,7 +37,7 @@ def unstable(load: fmpq | None) -> UnstableError:
         else f"about {arb(load).str(12, radius=False)}"
     )
     return UnstableError(
-        f"the queue is unstable: it needs load < 1, but the load is {value}. Lower the arrival rate or serve faster"
+        f"the queue is unstable: it needs load < 1, but the load is {value}. Lower the arrival rate"
     )
 
 
@@ -78,7 +78,7 @@ def _flows(
 def _heights(formulas: Formulas, phases: Collection[Phase]) -> dict[Phase, int] | None:
     """Numbers h such that no move at an unbounded rate changes n + h(phase), if there are any.
 
-    Where retrials collide, such moves go up and down without end and hide the drift in a ratio that tends to 1.
+    Where retrials collide, such moves go up and down without end, and the plain ratio tends to 1.
     """
     links: dict[Phase, list[tuple[Phase, int]]] = {phase: [] for phase in phases}
     for phase in phases:

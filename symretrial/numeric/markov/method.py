@@ -32,6 +32,14 @@ class Method:
     kind: Literal["states", "blocks", "doubles"]
     """`blocks` needs jumps of one level, and gives way to `states` where that is cheaper or exact."""
     downwards: bool = True
+    most_states: int = 350_000
+
+    def require_states(self, count: int) -> None:
+        if count > self.most_states:
+            raise LimitError(
+                f"following a wait or a busy period would take {count:,} states or more, past the limit of"
+                f" {self.most_states:,} for this model: ask for fewer digits, or at a lighter load"
+            )
 
     def order(self, levels: Mapping[int, Sequence[Key]]) -> list[Sequence[Key]]:
         return [levels[n] for n in sorted(levels, reverse=self.downwards) if levels[n]]

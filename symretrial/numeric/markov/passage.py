@@ -10,12 +10,9 @@ from typing import Any, TypeAlias
 from flint import fmpq
 
 from symretrial.errors import UndefinedError
-from symretrial.limits import require_within
 from symretrial.numeric.balls import Number
 from symretrial.numeric.markov.elimination import EXIT, Elimination, Row, accumulate, require_work
 from symretrial.numeric.markov.method import Method
-
-PASSAGE_STATES = 350_000
 
 
 class Outcome(Enum):
@@ -40,7 +37,7 @@ class Walk(ABC):
 
 
 class Passage:
-    """The states that can be reached from `seeds` below level `count`. The outcomes are numbered after them."""
+    """The states below level `count` that `seeds` lead to. The outcomes are numbered after them."""
 
     def __init__(
         self, walk: Walk, seeds: Iterable[Place], count: int, method: Method, *, may_be_exact: bool
@@ -55,6 +52,7 @@ class Passage:
         states = [state for group in groups for state in group]
         self.size = len(states)
         self._numbers = {place: at for at, place in enumerate([*states, *Outcome])}
+        self._cut = self._numbers[Outcome.CUT]
         self.timed = list(map(walk.is_timed, states))
         self._plain: list[Row] = [{} for _ in states]
         self._counted: dict[int, Row] = defaultdict(dict)
@@ -75,14 +73,14 @@ class Passage:
             if not isinstance(state, Outcome) and state[0] < self._count and state not in moves:
                 moves[state] = [move for move in walk.moves(state) if move[1]]
                 waiting += (target for target, _, _ in moves[state])
-                require_within(len(moves), PASSAGE_STATES, "the number of states of the passage's chain")
+                self.method.require_states(len(moves))
         return moves
 
     def __contains__(self, place: Place) -> bool:
         return place in self._numbers
 
     def number(self, place: Place) -> int:
-        return self._numbers.get(place, self.size + Outcome.CUT.value)
+        return self._numbers.get(place, self._cut)
 
     def row(self, at: int) -> Row:
         """All the rates out of a state."""

@@ -14,9 +14,9 @@ _IN_BUFFER = -1
 
 
 class PhaseFollower(Follower):
-    """A state is (the number of others in orbit, the phase without the customer, the customer's retrial phase).
+    """A state is (the others in orbit, the phase without the customer, the customer's retrial phase).
 
-    In the buffer only those ahead matter, so the phase holds them and the customer, and the level stands still.
+    In the buffer only those ahead matter: the phase holds them and the customer, and the level stands still.
     """
 
     def __init__(self, queue: BlockQueue) -> None:

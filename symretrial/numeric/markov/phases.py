@@ -74,7 +74,7 @@ class BlockQueue(Queue):
 
     @cached_property
     def _load(self) -> fmpq:
-        """A large orbit fills every place at once, so it rises with each arrival and falls with each service."""
+        """A large orbit fills every place at once: it rises with each arrival and falls with each service."""
         if not isinstance(self.model.feed, Stream):
             return fmpq(0)
         return _arrival_rate(self.model.feed) * _mean_time(self.model.service) / self.model.servers
@@ -117,6 +117,9 @@ class WideningQueue(BlockQueue):
 
     def phases(self, n: int) -> Sequence[Phase]:
         return self._phases(n)
+
+    def width(self, n: int) -> int:
+        return self.model.width(n)
 
     @cached_property
     def support(self) -> Support:

@@ -85,6 +85,9 @@ class Queue(ABC):
     def phases(self, n: int) -> Sequence[Phase]:
         return self.support.at(n)
 
+    def width(self, n: int) -> int:
+        return len(self.phases(n))
+
     def phases_reported_as(self, i: int, n: int) -> Sequence[Phase]:
         return [phase for phase in self.phases(n) if self.server.reported[phase[0]] == i]
 

@@ -199,8 +199,8 @@ class RuleQueue(Queue):
 
     def load(self) -> fmpq:
         """0 for an orbit that cannot grow without bound."""
-        loads = [drift.load for drift in self._drifts]
-        if None in loads:
+        loads = [load for drift in self._drifts if (load := drift.load) is not None]
+        if len(loads) < len(self._drifts):
             raise UndefinedError("the load is infinite: a large orbit rises ever faster than it falls")
         return max(loads, default=fmpq(0))
 
@@ -209,8 +209,8 @@ class RuleQueue(Queue):
             load = drift.load
             if load == 1 and drift.net.leading < 0:
                 raise NotOffered(
-                    "the load is exactly 1, though the orbit drifts down: the queue is unstable or its tail falls"
-                    " like a power, and the numeric route needs a load below 1"
+                    "the load is exactly 1, though the orbit drifts down: the queue is unstable or its tail"
+                    " falls like a power, and the numeric route needs a load below 1"
                 )
             if load is None or load >= 1:
                 raise unstable(load)

@@ -25,8 +25,9 @@ from symretrial.numeric.transitions import Server, Transition
 
 _DENSE_PHASES = 12
 _DOUBLE_BITS = 40
-_SPARSE_STATES = {2: 350_000, 3: 90_000}
-_FEWEST_SPARSE_STATES = 30_000
+_SPARSE_STATES = {2: 220_000, 3: 60_000}
+"""By the number of retrial phases: with more of them the factors fill in more."""
+_FEWEST_SPARSE_STATES = 15_000
 
 
 class ChainSolver(StationarySolver):
@@ -90,7 +91,7 @@ class MarkovSolver(ChainSolver):
 
     @cached_property
     def _second(self) -> ChainSolver:
-        """The first method takes the levels of a finite chain downwards, and those of an unbounded one upwards."""
+        """The first method goes down the levels of a finite chain, and up those of an unbounded one."""
         return ChainSolver(self.system, self.queue, Method("states", downwards=not self.queue.level_count))
 
     def second_opinion(self, request: Request, bits: int) -> Number:
@@ -102,17 +103,14 @@ class SparseSolver(ChainSolver):
     """For an orbit that is counted by retrial phase."""
 
     max_digits = 10
-    queue: BlockQueue
 
     def __init__(self, system: System, queue: BlockQueue) -> None:
-        super().__init__(system, queue, Method("doubles"))
+        most = _SPARSE_STATES.get(queue.model.retrial.phases, _FEWEST_SPARSE_STATES)
+        super().__init__(system, queue, Method("doubles", most_states=most))
 
     def level_limit(self) -> int:
-        """With more retrial phases the factors fill in more, so fewer states can be afforded."""
-        model = self.queue.model
-        room = _SPARSE_STATES.get(model.retrial.phases, _FEWEST_SPARSE_STATES)
-        count = 0
-        while (room := room - model.width(count)) >= 0:
+        room, count = self.method.most_states, 0
+        while (room := room - self.queue.width(count)) >= 0:
             count += 1
         return count
 

@@ -1,5 +1,6 @@
 """Waits, retrials and busy periods: passages that start from the stationary law."""
 
+import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -7,13 +8,12 @@ from typing import cast
 
 from flint import arb, fmpq
 
-from symretrial.limits import require_within
 from symretrial.numeric.balls import Number
 from symretrial.numeric.cut import Recursion, StationaryLaw, state_terms
 from symretrial.numeric.markov.durations import Bounded, Duration
 from symretrial.numeric.markov.followers import Follower
 from symretrial.numeric.markov.method import Method
-from symretrial.numeric.markov.passage import PASSAGE_STATES, Outcome, Passage, Place, Walk
+from symretrial.numeric.markov.passage import Outcome, Passage, Place, Walk
 from symretrial.numeric.markov.queue import Queue
 from symretrial.numeric.markov.unbounded import first_count
 from symretrial.numeric.markov.weights import PhaseLevels
@@ -59,11 +59,10 @@ class Passages:
     ) -> None:
         self._queue, self._make_follower, self._method, self.levels = queue, follower, method, levels
         self._residuals: dict[Hashable, Duration] = {}
-        size = sum(len(queue.phases(n)) for n in range(levels.count))
-        require_within(size, PASSAGE_STATES, "the number of states of the passage's chain")
+        method.require_states(sum(map(queue.width, range(levels.count))))
 
     def _passage(self, walk: Walk, seeds: Iterable[Place]) -> Passage:
-        count = self.levels.count if not self.levels.ended else PASSAGE_STATES
+        count = self.levels.count if not self.levels.ended else sys.maxsize
         return Passage(walk, seeds, count, self._method, may_be_exact=self.levels.exact)
 
     @cached_property
@@ -207,12 +206,14 @@ class Times:
         return self._passages
 
     def _deepen(self, order: int, *, from_empty: bool) -> None:
-        """Raise the cut beforehand to where it is likely to be needed, since a passage is dear to build again."""
+        """Raise the cut to where it is likely to be needed, since a passage is dear to build again."""
 
         def estimate(levels: Levels) -> Estimate:
             series = Series(state_terms(levels), levels)
             _, error, ratio = series.derivative(fmpq(1), 0)
             part = series.coefficient(0) if from_empty else series.beyond(0)
+            if part.value == 0:
+                return part
             return Estimate(part.value, error * arb(levels.count) ** (1 + max(2, order) / 2), ratio)
 
         self._law.remember(("deepened", max(2, order), from_empty), lambda: self._law.settle(estimate))

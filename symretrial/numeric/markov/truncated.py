@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from flint import arb, fmpq
 
+from symretrial.errors import LimitError
 from symretrial.numeric.balls import Number
 from symretrial.numeric.cut import Recursion
 from symretrial.numeric.markov.elimination import Row, accumulate
@@ -24,10 +25,9 @@ def stationary_weights(
     """
     levels = {n: [(n, phase) for phase in queue.phases(n)] for n in range(count)}
     groups = method.order(levels)
-    # One state of weight 1 is left out. Near a cut a state may be out of reach, so it is one of the lowest.
     cut_off = count != queue.level_count
-    anchor = groups[-1][-1] if method.downwards or not cut_off else groups[0][0]
-    weights, exact = _relative_weights(queue, groups, anchor, method, landing, cut_off)
+    assert method.downwards or not cut_off, "near a cut a state may be out of reach, and so be no anchor"
+    weights, exact = _relative_weights(queue, groups, groups[-1][-1], method, landing, cut_off)
     if method.kind == "doubles":  # which subtract, and lose little only if the anchor is a likely state
         likeliest = max(weights, key=lambda state: abs(float(weights[state])))
         if not abs(arb(weights[likeliest])) < _UNLIKELY:
@@ -43,6 +43,7 @@ def _relative_weights(
     landing: State | None,
     cut_off: bool,
 ) -> tuple[dict[State, Number], bool]:
+    """The mean times between two visits to the anchor, relative to the anchor's own."""
     others = [rest for group in groups if (rest := [state for state in group if state != anchor])]
     states = [*(state for group in others for state in group), anchor]
     places = {state: at for at, state in enumerate(states)}
@@ -77,7 +78,7 @@ class Finite(Recursion):
 
 
 class Truncated(Unbounded):
-    """Each longer cut is solved afresh, so it begins with the `least` count that is known to be needed."""
+    """Each longer cut is solved afresh, so it starts at the `least` known to be needed, in long steps."""
 
     def __init__(self, queue: Queue, bits: int, method: Method, limit: int, least: int) -> None:
         super().__init__(queue, bits)
@@ -87,6 +88,11 @@ class Truncated(Unbounded):
         if self._least > self.limit:
             raise self.too_far()
         count = max(count, self._least)
+        self._least = min(count * 5 // 4, self.limit)
         values, _ = stationary_weights(self.queue, count, self._method)
         self.balls_per_level = 2 * len(values) // count + 1
         return levels_of(self.queue, values, count, blurred=True)
+
+    def too_far(self) -> LimitError:
+        states = sum(map(self.queue.width, range(self.limit)))
+        return LimitError(f"{super().too_far()}. Those levels hold {states:,} states")

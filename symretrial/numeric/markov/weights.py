@@ -14,7 +14,7 @@ from symretrial.numeric.series import Levels
 
 
 class Weights(Mapping[Hashable, Sequence[Number]]):
-    """`values` lists the states level by level. As a mapping it gives the columns, each when it is first used."""
+    """`values` lists the states level by level. As a mapping it gives the columns, made when first used."""
 
     def __init__(self, queue: Queue, values: Sequence[Number], count: int) -> None:
         self._queue, self._values = queue, values
