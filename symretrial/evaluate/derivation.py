@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
 from symretrial.errors import NotOffered, UnstableError
 from symretrial.evaluate.stability import with_condition
@@ -40,6 +41,12 @@ class Derivation:
     def expr(self) -> Expr:
         """The formula. Its symbols are named as the parameters, and carry no assumptions."""
         return expand_parts(self._results[-1].right)
+
+    @property
+    def is_closed_form(self) -> bool:
+        """False where the result stands on a recursion of the steps, or on another quantity."""
+        atoms = self.expr.atoms(Quantity, AppliedUndef, sympy.Indexed, sympy.MatrixSymbol)
+        return all(isinstance(atom, Quantity) and atom.is_of_law for atom in atoms)
 
     @cached_property
     def load(self) -> Expr | None:

@@ -1,0 +1,10 @@
+"""The M/G/1//K retrial queue with vacations."""
+
+from pathlib import Path
+
+import symretrial
+
+derivation = symretrial.model("finite-mg1-vacations", recovery="a").derive()
+
+if __name__ == "__main__":
+    Path(__file__).with_suffix(".tex").write_text(derivation.tex() + "\n")
