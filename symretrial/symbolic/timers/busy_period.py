@@ -11,7 +11,8 @@ from symretrial.symbolic.timers.integrals import integral
 from symretrial.symbolic.timers.stationary import Stationary
 from symretrial.symbolic.timers.transient import Discounted, order_of
 
-MAX_ORDER = 6
+_DUMMIES = "vwyqt"
+MAX_ORDER = len(_DUMMIES) + 1
 
 
 def _start_rate(law: Stationary, idle: int) -> Expr:
@@ -32,7 +33,7 @@ def _deviations(system: Discounted, slope: Pair, count: int) -> list[Expr]:
     deviations = [S.One]
     for k in range(1, count):
         growth = Add(*(f[j] * deviations[k - j] for j in range(1, k + 1))) + g[k] / stationary
-        change = integral(growth, z, 1, law.system.fresh(f"v_{k}"))
+        change = integral(growth, z, 1, law.system.fresh(_DUMMIES[k - 1]))
         deviations.append(Part.named(f"J_{{{k}}}", law.write(at_one[k] / at_one[0]) + change, z))
     return deviations
 

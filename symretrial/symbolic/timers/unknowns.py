@@ -5,7 +5,7 @@ from sympy import Expr, Function, Integer, S, Symbol
 from symretrial.models.quantities import quantity
 from symretrial.symbolic.timers.shape import Shape
 
-_LETTERS = {"p": "q", "pgf": "Q", "p_elapsed": r"\tilde{q}", "pgf_elapsed": r"\tilde{Q}"}
+_LETTERS = {"p": "q", "pgf": "Q", "p_elapsed": "q", "pgf_elapsed": "Q"}
 
 
 class Unknowns:
@@ -17,7 +17,7 @@ class Unknowns:
         reported = self.shape.chain.reported
         if reported.count(reported[i]) == 1:
             return quantity(name, reported[i], *arguments)
-        return Function(f"{_LETTERS[name]}_{{{i}}}")(*arguments)
+        return Function(f"{_LETTERS[name]}_{i}")(*arguments)
 
     def at(self, i: int, n: int) -> Expr:
         """The rate at which the timer of (i, n) starts or, without a timer, the state's probability."""
@@ -35,7 +35,7 @@ class Unknowns:
             return self.of("pgf_elapsed", i, self.z, S.Zero)
         if all(self.is_summed(i, n) for n in self.special_levels(i)):
             return self.of("pgf", i, self.z)
-        return Function(f"X_{{{i}}}")(self.z)
+        return Function(f"X_{i}")(self.z)
 
     def special_levels(self, i: int) -> list[int]:
         return [n for n in range(self.shape.regular_from[i]) if self.shape.recurs(i, n)]
