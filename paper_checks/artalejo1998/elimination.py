@@ -66,7 +66,8 @@ _TOGETHER = "(73) and (74) are tried together, with the moments b_j for χ_j."
 
 system_form = scripted(
     "73",
-    statement=r"-\alpha_{j-1}\chi_{j-1} + \beta_j\chi_j - \gamma_j\chi_{j+1} = \delta_j, \quad 1 \leq j \leq K-1",
+    statement=r"-\alpha_{j-1}\chi_{j-1} + \beta_j\chi_j - \gamma_j\chi_{j+1} = \delta_j,"
+    r" \quad 1 \leq j \leq K-1",
     note=_TOGETHER,
 )(lambda run: _system_holds())
 
@@ -99,7 +100,8 @@ def forward_elimination(run: Run) -> Finding:
     "76",
     statement=r"Z_1 = \alpha_1, \quad Z_j = (Z_{j-1} + \gamma_{j-1})^{-1}(\alpha_j Z_{j-1}"
     r" + (\alpha_j - \alpha_{j-1})\gamma_{j-1}), \quad D_1 = \delta_1, \quad D_j = \delta_j"
-    r" + (Z_{j-1} + \gamma_{j-1})^{-1}\alpha_{j-1}D_{j-1}, \quad \chi_{K-1} = (Z_{K-1} + \gamma_{K-1})^{-1}D_{K-1},"
+    r" + (Z_{j-1} + \gamma_{j-1})^{-1}\alpha_{j-1}D_{j-1},"
+    r" \quad \chi_{K-1} = (Z_{K-1} + \gamma_{K-1})^{-1}D_{K-1},"
     r" \quad \chi_j = (Z_j + \gamma_j)^{-1}(D_j + \gamma_j\chi_{j+1})",
 )
 def without_subtraction(run: Run) -> Finding:

@@ -105,7 +105,7 @@ time_after_any_attempt = scripted(
     "25",
     statement=r"B_{kn} = \int_0^{\infty} \binom{K-k-1}{n-k} (1 - e^{-\alpha t})^{n-k} (e^{-\alpha t})^{K-n-1}"
     r" (1 - B(t)) dt, \quad 0 \leq k \leq n \leq K-1",
-    note="It is the time spent at level n in a service that starts at level k: weighted by the starts, it is p(1, n).",
+    note="It is the time at level n in a service begun at level k: weighted by the starts, it is p(1, n).",
 )
 def time_in_a_service(run: Run) -> Finding:
     def sides(system: System) -> Iterator[Sides]:

@@ -50,7 +50,7 @@ class MaxEntropy:
     entropy: mpf
     exact_entropy: mpf
     total_variation: mpf
-    """The largest error in the probability of any event. This and the next are 0 if they are below 10^-digits."""
+    """The largest error in the probability of any event. This and the next are 0 when below 10^-digits."""
     largest_error: mpf
     """The largest error in the probability of one state."""
 

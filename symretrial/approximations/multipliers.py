@@ -75,7 +75,7 @@ class Maximiser:
         self._deadline = thread_time() + SECONDS
 
     def law(self, means: Sequence[Any]) -> dict[Hashable, Any]:
-        """The law at the context's precision, from the last multipliers on. Half of its digits are aimed at."""
+        """The law, to half of the context's digits. The search starts from the last multipliers."""
         context = self.context
         functions = [{x: context.convert(value) for x, value in f.items()} for f in self._exact_functions]
         for _ in range(ITERATIONS):

@@ -36,7 +36,7 @@ def maxent(
             "--constraint",
             "-c",
             metavar="F",
-            help="Match the mean of a function of i and n, such as 'i*n', or set it: 'n = 1.5'. May be repeated.",
+            help="Match the mean of a function of i and n, as in 'i*n', or set it: 'n = 1.5'. Repeatable.",
         ),
     ] = None,
     digits: Annotated[int, typer.Option(metavar="N", help="Significant digits.")] = 10,

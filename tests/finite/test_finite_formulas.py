@@ -47,8 +47,8 @@ CASES = {
     "aborted": (VARIANTS["aborted"], {}, VARIANT),
     "crowded": (VARIANTS["crowded"], {}, VARIANT),
     "three sources": ("finite-mg1", {"sources": 3}, GENERAL),
-    "two servers": ("finite-mmc", {"sources": 4, "servers": 2, "join": "H", "persist": "G"}, LOSSES),
-    "bounded orbit": (VARIANTS["bounded-orbit"], {"K": 2}, VARIANT),
+    "two servers": ("finite-mmc", {"sources": 4, "servers": 2, "join": "2/3", "persist": "5/7"}, LOSSES),
+    "bounded orbit": (VARIANTS["bounded-orbit"], {"K": 2, "r": "3/5"}, VARIANT),
 }
 
 

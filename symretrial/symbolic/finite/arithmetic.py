@@ -7,13 +7,12 @@ from functools import reduce
 from math import factorial
 from typing import Any
 
-import sympy
 from flint import fmpq
 from sympy import Dummy, Expr, Symbol
 
 from symretrial.limits import require_within
 from symretrial.models.quantities import quantity
-from symretrial.models.system import System
+from symretrial.models.system import System, law_quantity
 from symretrial.symbolic.evaluator.ball import Ball, ball
 from symretrial.symbolic.evaluator.compiler import compile_node
 from symretrial.symbolic.evaluator.expansion import expand
@@ -116,7 +115,9 @@ class Formulas(Arithmetic):
 
     def __init__(self, system: System, expressions: Iterable[Expr]) -> None:
         super().__init__(system)
-        self._spare = [Dummy() for _ in range(TRANSFORM_VALUES if system.model.has_timers else 0)]
+        laws = {name: system.law(name) for name, x in system.model.parameters.items() if x.is_law}
+        self._rational = {name for name, law in laws.items() if law and law.lst(_S).is_rational_function()}
+        self._spare = [Dummy() for _ in range(TRANSFORM_VALUES if laws.keys() - self._rational else 0)]
         self._meanings: dict[Symbol, Expr] = {}
         self.field = Field([*expressions, *map(Symbol, system.open_parameters), *self._spare])
         self.zero, self.one = self.field.zero, self.field.one
@@ -138,25 +139,20 @@ class Formulas(Arithmetic):
 
     def explicit(self, expr: Expr) -> Expr:
         """A formula from this field, with the transforms in place of the generators that stood for them."""
-        return self.system.specialize(expr.xreplace(self._meanings))
+        return self.system.specialize(expr.xreplace(self._meanings)) if self._spare else expr
 
     def _expansion(self, law: Symbol, point: Ratio, known: int, length: int) -> list[Ratio]:
-        at = sympy.factor(point.expr)
+        at = point.expr
         atoms = (quantity("lst", law, at, orders=(0, k)) * (-1) ** k for k in range(known, length))
         return [self._value(law, atom) / factorial(k) for k, atom in enumerate(atoms, known)]
 
     def _value(self, law: Symbol, signed: Expr) -> Ratio:
-        given = self.system.law(law.name)
-        if signed.is_Rational or (given and _is_rational(given.lst(_S))):
-            return self.field(self.system.specialize(signed))
-        sign, atom = signed.as_coeff_Mul()
-        if given and atom.name == "moment":
-            return self.field(self.system.specialize(signed))
+        if signed.is_Rational:
+            return self.field(signed)
+        (sign, atom), given = signed.as_coeff_Mul(), self.system.law(law.name)
+        if given and (law.name in self._rational or atom.name == "moment"):
+            return self.field(sign * law_quantity(given, atom))
         require_within(len(self._meanings) + 1, TRANSFORM_VALUES, "the number of transforms in a formula")
         generator = self._spare[len(self._meanings)]
         self._meanings[generator] = atom
         return self.field(sign * generator)
-
-
-def _is_rational(transform: Expr) -> bool:
-    return bool(transform.is_rational_function())

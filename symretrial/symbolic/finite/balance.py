@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 from itertools import groupby
 
 import sympy
@@ -57,7 +58,7 @@ class _Writer:
 
     def equations(self) -> Iterator[Equation]:
         def kind(i: int) -> object:
-            return i if len(self.states) <= _LISTED_STATES else (self._leaving(i), self._entering(i))
+            return i if len(self.states) <= _LISTED_STATES else (self._leaving[i], self._entering(i))
 
         for _, group in groupby(self.states, kind):
             first, *others = group
@@ -72,7 +73,11 @@ class _Writer:
     def _condition(self, rule: Rule, i: int) -> Boolean:
         return rule.when.xreplace({STATE: Integer(i)} | self.sample)
 
-    def _leaving(self, i: int) -> _Links:
+    @cached_property
+    def _leaving(self) -> list[_Links]:
+        return [self._changes(i) for i in self.states]
+
+    def _changes(self, i: int) -> _Links:
         fire = (rule for rule in self.chain.rules if self._condition(rule, i) is not sympy.false)
         return tuple(
             (rule, 0) for rule in fire if rule.timer or (self._target(rule, i), rule.to_level) != (i, LEVEL)
@@ -80,7 +85,7 @@ class _Writer:
 
     def _entering(self, i: int) -> _Links:
         return tuple(
-            (rule, j - i) for j in self.states for rule, _ in self._leaving(j) if self._target(rule, j) == i
+            (rule, j - i) for j in self.states for rule, _ in self._leaving[j] if self._target(rule, j) == i
         )
 
     @staticmethod
@@ -88,7 +93,7 @@ class _Writer:
         return rule.to_state.xreplace({STATE: Integer(i)})
 
     def _timer(self, i: int) -> str | None:
-        return next((rule.timer for rule, _ in self._leaving(i) if rule.timer), None)
+        return next((rule.timer for rule, _ in self._leaving[i] if rule.timer), None)
 
     def _weight(self, rule: Rule, i: int, shown: Expr, level: Expr) -> Expr:
         weight = rule.weight
@@ -98,7 +103,7 @@ class _Writer:
 
     def _of_state(self, i: int, shown: Expr, levels: Boolean) -> Iterator[Equation]:
         outflow = Add(
-            *(self._weight(rule, i, shown, LEVEL) for rule, _ in self._leaving(i) if not rule.timer)
+            *(self._weight(rule, i, shown, LEVEL) for rule, _ in self._leaving[i] if not rule.timer)
         )
         within, entries = S.Zero, S.Zero
         for rule, offset in self._entering(i):

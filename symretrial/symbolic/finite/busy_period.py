@@ -81,7 +81,7 @@ class _BusyPeriod:
             equations.append(Equation(Function(letter)(top, self.s), S.Zero))
             equations.append(Equation(self._applied(form, letter), right, (self.m >= 1) & (self.m <= top)))
         text = (
-            "Take Laplace transforms of the probabilities that the busy period lasts and is in a given state, "
+            "Take Laplace transforms of the probabilities that the busy period lasts and is in each state, "
             "and apply the discrete transformation. The empty state has none, so the highest term is 0. "
             "Term m for the idle state is A(m, s) times the busy period's transform, plus B(m, s)."
         )

@@ -1,13 +1,17 @@
 """The form in which results about a finite population are shown."""
 
-from sympy import Add, Expr, Indexed, Rational
+from flint import fmpq, fmpq_mpoly
+from sympy import Add, Expr, Indexed, Mul, Rational
 
 from symretrial.models.system import System
-from symretrial.symbolic.rational import Ratio, linear_form
+from symretrial.symbolic.rational import Field, Ratio, linear_form, to_rational
 from symretrial.symbolic.steps import Part
 from symretrial.symbolic.tidy import tidy
 
 _INDICES = ("j", "m", "n")
+_SEARCHED_TERMS = 30
+_PLAIN_TERMS = 3
+_NESTED_TERMS = 800
 
 
 def short(system: System, value: Expr | Ratio) -> Expr:
@@ -23,7 +27,28 @@ def short(system: System, value: Expr | Ratio) -> Expr:
         )
         return Rational(1000) if is_size else Rational(1, 10 + system.names.index(name))
 
+    if isinstance(value, Ratio) and value.size > _SEARCHED_TERMS:
+        if value.size <= _NESTED_TERMS and all(
+            c > 0 for polynomial in (value.above, value.below) for c in polynomial.coeffs()
+        ):
+            return _nested(value.field, value.above.factor()) / _nested(value.field, value.below.factor())
+        value = value.expr  # a field of only the atoms that occur is searched faster
     return tidy(value, typical)
+
+
+def _nested(field: Field, factored: tuple[fmpq, list[tuple[fmpq_mpoly, int]]]) -> Expr:
+    """Horner's scheme with every level factored. Where nothing is subtracted, a search finds little more."""
+
+    def irreducible(factor: fmpq_mpoly) -> Expr:
+        if len(factor) <= _PLAIN_TERMS:
+            return field.expanded(factor)
+        rests = (factor.subs({at: 0}) for at, degree in enumerate(factor.degrees()) if degree)
+        splits = ((rest.factor(), (factor - rest).factor()) for rest in rests)
+        halves = min(splits, key=lambda split: sum(len(x) for _, factors in split for x, _ in factors))
+        return Add(*(_nested(field, half) for half in halves))
+
+    scale, factors = factored
+    return Mul(to_rational(scale), *(irreducible(factor) ** int(power) for factor, power in factors))
 
 
 def collected(system: System, form: Expr, unknowns: set[Expr] | None = None) -> Expr:

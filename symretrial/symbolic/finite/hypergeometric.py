@@ -13,7 +13,7 @@ from symretrial.models.description import LEVEL, STATE
 from symretrial.models.quantities import quantity
 from symretrial.models.system import System
 from symretrial.symbolic.finite.balance import balance_step
-from symretrial.symbolic.finite.forms import written_length
+from symretrial.symbolic.finite.forms import short, written_length
 from symretrial.symbolic.finite.general import GeneralSolution
 from symretrial.symbolic.finite.uniform import UniformChain, at_level
 from symretrial.symbolic.rational import cancel
@@ -48,7 +48,7 @@ class _Terminating(Series):
         return hyper(upper, self.lower, self.argument * z)
 
     def at_one(self, k: int) -> Expr:
-        """Raising an upper parameter a by j multiplies term n by (a + n)_j/(a)_j, and the series still ends."""
+        """Raising an upper parameter a by j multiplies term n by (a + n)_j/(a)_j. The series still ends."""
         if len(self.upper) == 1 and not self.lower:
             return self.function(INDEX).diff(INDEX, k).xreplace({INDEX: S.One})
         if len(self.upper) == 1 and k:
@@ -139,7 +139,7 @@ class HypergeometricSolution(GeneralSolution):
         )
 
     def _named(self, value: Expr, name: str) -> Expr:
-        """A short name for a parameter of the series. One that differs from it by a whole number shares it."""
+        """A short name for a parameter of the series. Those that differ by a whole number share one."""
         if value.is_Atom or value.is_number:
             return value
         for known, part in self._names.items():
@@ -153,8 +153,16 @@ class HypergeometricSolution(GeneralSolution):
         return [sympy.denom(sympy.together(value)) for value in self._names]
 
     @cached_property
-    def _empty(self) -> Part:
-        return Part.named("C", 1 / Add(*(shape.at_one(0) for shape in self._shapes)))
+    def _total(self) -> Expr:
+        return Add(*(shape.at_one(0) for shape in self._shapes))
+
+    @cached_property
+    def _empty(self) -> Expr:
+        return (
+            Part.named("C", 1 / self._total)
+            if self._total.has(hyper)
+            else short(self.system, 1 / self._total)
+        )
 
     def polish(self, expr: Expr) -> Expr:
         """Sums of series are often shorter as they come than over one denominator."""
@@ -201,6 +209,6 @@ class HypergeometricSolution(GeneralSolution):
             Step(
                 "Normalisation",
                 "The series end at the top level, and their sums add up to 1.",
-                (Equation(at(S.Zero)[0], self._empty.body),),
+                (Equation(at(S.Zero)[0], 1 / self._total),),
             ),
         )

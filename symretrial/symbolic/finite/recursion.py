@@ -61,7 +61,9 @@ class _InverseTransform(Series):
 
     def coefficient(self, n: Expr) -> Expr:
         index = self._top - n + INDEX
-        return Sum((-1) ** INDEX * binomial(index, INDEX) * self._sequence(index), (INDEX, 0, n))
+        total = Sum((-1) ** INDEX * binomial(index, INDEX) * self._sequence(index), (INDEX, 0, n))
+        # A transform that is known by name is 0 outside its range, but a formula for it is not.
+        return total if total.has(Indexed, AppliedUndef) else Piecewise((total, n <= self._top), (0, True))
 
 
 class RecursionSolution(GeneralSolution):

@@ -61,14 +61,16 @@ class SizedSolution(Solution):
         return None
 
     def steps(self) -> tuple[Step, ...]:
+        return self._steps
+
+    @cached_property
+    def _steps(self) -> tuple[Step, ...]:
         text = (
-            f"There are {len(self.chain.recurrent):,} recurrent states. Level by level each equation gives one "
-            "more unknown, as a rational function of the rates, and the probabilities sum to 1."
+            f"There are {len(self.chain.recurrent):,} recurrent states. Level by level each equation gives "
+            "one more unknown, as a rational function of the rates, and the probabilities sum to 1."
         )
         if self.system.model.has_timers:
-            text += (
-                " The densities are sums of exponentials, so a law enters by its transform at a few points."
-            )
+            text += " The densities are sums of exponentials, so a law enters by values of its transform."
         return balance_step(UniformChain(self.system)), Step("Elimination", text)
 
     def overview(self) -> tuple[Step, ...]:
@@ -132,7 +134,7 @@ class SizedSolution(Solution):
             return self._wait_steps(target)[-1].equations[-1].right
         law, formulas = self._in_formulas(tuple(x for x in target.args if not x.is_Rational))
         if target.name in ELAPSED:
-            return formulas.explicit(elapsed_formula(law, target))
+            return self.system.specialize(formulas.explicit(elapsed_formula(law, target)))
         return formulas.explicit(short(self.system, formulas.checked(Quantities(law)(target))))
 
     def _by_cases(self, target: Quantity, place: int) -> Expr:
