@@ -1,4 +1,4 @@
-"""The evaluator against plain mpmath, and its growth with the digits, as ratios of CPU times within one run."""
+"""The evaluator against plain mpmath, and its growth, as ratios of CPU times within one run."""
 
 import time
 from collections.abc import Callable
@@ -45,8 +45,9 @@ def slow_retrials() -> None:
         one = mpmath.mpf(1)
         plain, plain_time = timed(lambda: 3 * product_in_mpmath(one / 3) / product_in_mpmath(one) / 5)
     print(
-        f"geo-g1 pgf(0,1/3), retrial_prob 1e-4: {our_time:.2f} s with the derivation, {plain_time:.1f} s factor by "
-        f"factor: {plain_time / our_time:.0f} times faster; they share {right_digits(ours, plain)} digits"
+        f"geo-g1 pgf(0,1/3), retrial_prob 1e-4: {our_time:.2f} s with the derivation, "
+        f"{plain_time:.1f} s factor by factor: {plain_time / our_time:.0f} times faster; "
+        f"they share {right_digits(ours, plain)} digits"
     )
 
 

@@ -69,7 +69,7 @@ def random_law(chance):
     if kind == "det":
         slots = chance.randint(1, 12)
         return f"det({slots})", Fraction(slots)
-    weights = [chance.randint(0, 5) for _ in range(chance.randint(1, 5))] + [1]
+    weights = [chance.randint(0, 5) for _ in range(chance.randint(1, 9))] + [1]
     probs = [Fraction(weight, sum(weights)) for weight in weights]
     return f"pmf([{', '.join(map(str, probs))}])", sum(j * prob for j, prob in enumerate(probs, 1))
 

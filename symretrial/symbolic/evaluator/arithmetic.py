@@ -1,7 +1,9 @@
 """Nodes for numbers, symbols, sums, products and powers."""
 
 import operator
+from collections import defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 
 import sympy
 from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol
@@ -9,12 +11,13 @@ from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol
 from symretrial.inputs.numbers import exact_number
 from symretrial.symbolic.evaluator import origins
 from symretrial.symbolic.evaluator.ball import ONE, ZERO, Ball, Exact
-from symretrial.symbolic.evaluator.elementary import EXACT_BITS, exp, power
+from symretrial.symbolic.evaluator.elementary import EXACT_BITS, exp, power, whole_power
 from symretrial.symbolic.evaluator.gamma import reciprocal_gamma
 from symretrial.symbolic.evaluator.nodes import Builder, Compile, Node, Scope, Vanishing
 from symretrial.symbolic.evaluator.series import Pole, Series, Value, is_zero, shortened
 from symretrial.symbolic.evaluator.workspace import workspace
 
+_MANY_POWERS = 4
 _CONSTANTS = {S.Pi: "pi", S.EulerGamma: "euler", S.GoldenRatio: "phi"}
 
 
@@ -57,8 +60,36 @@ def _is_rounded(value: Value) -> bool:
     return type(value) is Ball or type(value) is Series and any(map(_is_rounded, value.terms))
 
 
+def _horner(base: Node, coefficients: dict[int, Rational]) -> Node:
+    degrees = sorted(coefficients, reverse=True)
+    steps = [(Exact(coefficients[n].p, coefficients[n].q), n - m) for n, m in pairwise([*degrees, 0])]
+
+    def run(scope: Scope) -> Value:
+        result, x = ZERO, scope(base)
+        for coefficient, gap in steps:
+            result = shortened((result + coefficient) * whole_power(x, gap), EXACT_BITS)
+        return result
+
+    return Node.over(run, [base])
+
+
+def _terms(expr: Add, compile_: Compile) -> list[Node]:
+    """The terms, with many powers of one base, as in a law's generating function, taken together."""
+    by_base: dict[Expr, dict[int, Expr]] = defaultdict(dict)
+    for term in expr.args:
+        coefficient, rest = term.as_coeff_Mul()
+        if coefficient.is_Rational and rest.is_Pow and rest.exp.is_Integer and rest.exp > 0:
+            by_base[rest.base][int(rest.exp)] = term
+    grouped = {base: terms for base, terms in by_base.items() if len(terms) >= _MANY_POWERS}
+    taken = {term for terms in grouped.values() for term in terms.values()}
+    nodes = [compile_(term) for term in expr.args if term not in taken]
+    for base, terms in grouped.items():
+        nodes.append(_horner(compile_(base), {n: term.as_coeff_Mul()[0] for n, term in terms.items()}))
+    return nodes
+
+
 def _add(expr: Add, compile_: Compile) -> Node:
-    terms = [compile_(term) for term in expr.args]
+    terms = _terms(expr, compile_)
 
     def run(scope: Scope) -> Value:
         exact, others = ZERO, []

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from math import inf, log2
-from typing import Any
+from typing import Any, TypeAlias
 
 from mpmath.libmp import MPZ, normalize, round_nearest, to_rational
 from sympy.external.gmpy import MPQ
@@ -12,7 +12,7 @@ from symretrial.symbolic.evaluator import origins
 from symretrial.symbolic.evaluator.origins import Origin
 from symretrial.symbolic.evaluator.workspace import Imprecise, workspace
 
-Exact = MPQ
+Exact: TypeAlias = MPQ
 Scalar = Any  # an Exact or a Ball
 
 ZERO, ONE = Exact(0), Exact(1)

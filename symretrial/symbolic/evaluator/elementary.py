@@ -119,7 +119,7 @@ def power(base: Value, exponent: Value) -> Value:
 
 
 def _rational_power(x: Ball, y: Ball, origin: origins.Origin) -> Ball:
-    """The common case, in one step. Four roundings move y log x by |y| (1 + 3 |log x|) 2^(2 - bits) at most."""
+    """The common case, in one step. Rounding moves y log x by |y| (1 + 3 |log x|) 2^(2 - bits) at most."""
     bits = workspace.bits
     mid = mpf_exp(mpf_mul(mpf_log(x.mid._mpf_, bits), y.mid._mpf_, bits), bits)
     relative = y.size + log2(1 + 3 * abs(x.size)) + 3 - bits

@@ -100,8 +100,8 @@ def _confluent(a: Value, b: Value, x: Value) -> Value:
 
 
 def _gauss(a: Value, b: Value, c: Value, x: Value) -> Value:
-    centre = real(constant_of(x))
-    rough = ball(centre).mid
+    centre = constant_of(x)
+    rough = ball(centre).mid.real
     if rough < -0.5:  # Pfaff's transformation
         return power(1 - x, -a) * hyper([a, c - b], [c], x / (x - 1))
     if rough <= ball(_SLOW).mid:
