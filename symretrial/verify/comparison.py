@@ -18,6 +18,7 @@ PRECISIONS = (224, 320, 640, 1280, 2560)
 
 _PATIENCE = PRECISIONS[2]
 _TOLERANCE = fmpq(1, 10**DIGITS)
+_NOTHING = fmpq(1, 10**600)
 _SHOWN_DIGITS = 30
 _ROUGH_BITS = 30
 
@@ -61,7 +62,7 @@ def _sign(left: Number, right: Number, scale: Callable[[], Number], residue: arb
     if not (may_be_zero(left) and may_be_zero(right)):
         return 0 if gap.abs_upper() <= _TOLERANCE * arb(left).abs_lower() else None
     # Zero has no digits. It must be small beside its terms, or go on shrinking as the precision rises.
-    shrinks = residue is not None and gap.rad() < residue.min(arb(_TOLERANCE)) / 2**64
+    shrinks = residue is not None and gap.rad() < (residue.min(arb(_TOLERANCE)) / 2**64).max(arb(_NOTHING))
     return 0 if shrinks or gap.abs_upper() <= _TOLERANCE * scale() else None
 
 

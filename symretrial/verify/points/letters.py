@@ -173,4 +173,7 @@ class Letters:
                         Frame.at(site, case, PRECISIONS[0]), site, reach, random
                     ).items()
                 ]
-        return [case for case, _ in _thinned(cases, reach.cases, random)]
+        reals = [letter.symbol for letter in self.letters if not letter.is_whole]
+        # At (-1, 1) a joint generating function may be exactly zero, which a solver is slow to find.
+        cheap = [pair for pair in cases if not {-ONE, ONE} <= {pair[0][x] for x in reals}] or cases
+        return [case for case, _ in _thinned(cheap, reach.cases, random)]
