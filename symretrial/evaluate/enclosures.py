@@ -79,6 +79,8 @@ def enclose(expr: Expr, system: System, atom_value: AtomValue, digits: int) -> N
         raise UndefinedError(
             "the quantity has no finite value here, or divides by what cannot be told from 0"
         )
+    if not value.contains(0):
+        raise LimitError(f"{digits} digits of the value cannot be had: ask for fewer")
     size = value.abs_upper().str(2, radius=False)
     raise LimitError(
         f"the value cannot be told from 0: its size is at most {size}, and no digit of it is known"

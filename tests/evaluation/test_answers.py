@@ -11,6 +11,7 @@ from command import run
 import symretrial
 from symretrial import InputError, LimitError, UnstableError
 from symretrial.numeric import route as numeric_route
+from symretrial.numeric.balls import working_precision
 from symretrial.symbolic import route as symbolic_route
 
 MM1 = ["mm1", "arrival_rate=1/2", "service_rate=1", "retrial_rate=1/2"]
@@ -82,8 +83,13 @@ def test_precision_of_the_caller_neither_matters_nor_changes_in_any_thread():
 @pytest.mark.parametrize("broken", [symbolic_route, numeric_route])
 def test_a_broken_route_gives_exit_3_and_no_value(broken, monkeypatch):
     right = broken.value
-    slip = sympy.Rational(10**25 + 1, 10**25) if broken is symbolic_route else flint.fmpq(10**25 + 1, 10**25)
-    monkeypatch.setattr(broken, "value", lambda *arguments: right(*arguments) * slip)
+    slip = (sympy.Rational if broken is symbolic_route else flint.fmpq)(10**25 + 1, 10**25)
+
+    def wrong(*arguments):
+        with working_precision(500):
+            return right(*arguments) * slip
+
+    monkeypatch.setattr(broken, "value", wrong)
     outcome = run("eval", *MM1, "-q", "mean_orbit")
     assert (outcome.status, outcome.out) == (3, "")
     assert "disagree" in outcome.err
@@ -135,7 +141,7 @@ def test_one_route_says_so():
 class TestLambdify:
     RATES = {"arrival_rate": "1/2", "service_rate": 1, "retrial_rate": "1/3"}
 
-    @pytest.fixture(scope="class")
+    @pytest.fixture
     def function(self):
         return symretrial.model("mm1").derive("pgf(0,z)").lambdify(digits=50)
 

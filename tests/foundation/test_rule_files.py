@@ -111,7 +111,8 @@ SCALAR = st.sampled_from(
 ANYTHING = st.one_of(
     SCALAR, st.lists(SCALAR, max_size=2), st.dictionaries(st.sampled_from(["lam", "x"]), SCALAR)
 )
-TOP_KEYS = "name parameters laws server_states orbit_max report serving blocked requires defaults domains display rule"
+TOP_KEYS = "name parameters laws server_states orbit_max report serving blocked requires"
+TOP_KEYS += " defaults domains display rule"
 
 
 @pytest.mark.filterwarnings("ignore::symretrial.SymretrialWarning")

@@ -159,7 +159,8 @@ def test_a_bad_sweep_is_refused_and_writes_nothing(tmp_path, monkeypatch, more, 
     "text",
     [
         'arrival_rate,retrial_rate,mean_orbit,"p(0,0)"\n0.5,1,1.0004,0.353553390593\n',
-        "\ufeffMy results;;;\r\n\r\nArrival rate;retrial_rate;mean_orbit;p(0,0)\r\n0,5;1;1,0004;0,353553390593\r\n;;;\r\n",
+        "\ufeffMy results;;;\r\n\r\nArrival rate;retrial_rate;mean_orbit;p(0,0)\r\n"
+        "0,5;1;1,0004;0,353553390593\r\n;;;\r\n",
         "arrival_rate\tretrial_rate\tquantity\tvalue\n1/2\t1\tmean_orbit\t1.0004\n1/2\t1\tp(0,0)\t3.53553390593E-01",
     ],
 )

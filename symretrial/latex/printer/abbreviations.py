@@ -126,4 +126,4 @@ class Abbreviation:
         # The product may keep some of the parameter: for rho = a/b, a^2/b is best written a rho.
         is_monomial = self.meaning.is_Mul and not self.meaning.has(Add)
         kept = [candidate * (self.meaning / self.symbol) ** k for k in (1, 2) if is_monomial]
-        return min(node, candidate, *kept, key=_length)
+        return min([node, *(x for x in (candidate, *kept) if x.has(self.symbol))], key=_length)

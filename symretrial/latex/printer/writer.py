@@ -51,9 +51,9 @@ class Writer:
         self.abbreviations: list[Abbreviation] = []
         self._forced: dict[Expr, Expr] = {}
         parameters = frozenset(map(Symbol, system.open_parameters))
-        for entry in asked.entries:
+        for entry in (entry for entry in asked.entries if not entry.variables):
             meaning = load if entry.meaning == quantity("load") else system.specialize(entry.meaning)
-            if not entry.variables and meaning is not None and _is_worth_a_name(meaning):
+            if meaning is not None and _is_worth_a_name(meaning):
                 self._abbreviate(entry.key, Abbreviation(Dummy(), meaning, parameters), unnamed)
         meanings = {x.symbol: x.meaning for x in self.abbreviations}
         self.latex = FormulaPrinter(self.symbols, lambda expr: sign_of(expr.xreplace(meanings)))
