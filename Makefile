@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 
-.PHONY: check test test-external lint notebooks derivations pdf bench
+.PHONY: check test test-external lint notebooks generated pdf bench
 
 check: $(VENV)/.base ## Check the formulas and tables of the five papers
 	$(BIN)/symretrial check
@@ -23,8 +23,9 @@ lint: $(VENV)/.lint
 notebooks: $(VENV)/.notebooks ## Open the lessons in JupyterLab
 	$(BIN)/jupyter lab notebooks
 
-derivations: $(VENV)/.base ## Write derivations/*.tex again
-	for script in derivations/[a-z]*.py; do $(BIN)/python $$script || exit 1; done
+generated: $(VENV)/.base ## Write derivations/*.tex, the errata and the generated pages of docs/ again
+	for script in derivations/[a-z]*.py docs/generate.py; do $(BIN)/python $$script || exit 1; done
+	$(BIN)/python -m symretrial.paper_checks
 
 pdf: $(VENV)/.base ## Bind derivations/ into build/derivations.pdf; needs pdflatex
 	$(BIN)/python derivations/_bind.py build

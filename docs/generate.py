@@ -1,4 +1,4 @@
-"""Writes the table of quantities, by asking every route of every model for every quantity, and the figures."""
+"""Writes the figures, and the table of quantities by asking every route for every quantity."""
 
 from pathlib import Path
 

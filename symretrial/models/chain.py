@@ -67,6 +67,8 @@ class Chain:
             )
             for x in self.model.rules
         )
+        self._moves: dict[State, tuple[Move[Expr], ...]] = {}
+        self._closed_classes: dict[int, list[list[State]]] = {}
         self._exact_moves: dict[State, tuple[Move[Fraction], ...]] = {}
 
     @cached_property
@@ -123,6 +125,8 @@ class Chain:
 
     def moves(self, i: int, n: int) -> tuple[Move[Expr], ...]:
         """The moves out of one state, with SymPy weights."""
+        if (i, n) in self._moves:
+            return self._moves[i, n]
         at = {STATE: Integer(i), LEVEL: Integer(n)}
         moves = []
         for rule in self.rules:
@@ -133,7 +137,7 @@ class Chain:
                 moves.append(
                     _move(rule, i, n, rule.to_state.xreplace(at), rule.to_level.xreplace(at), weight)
                 )
-        return tuple(moves)
+        return self._moves.setdefault((i, n), tuple(moves))
 
     @cached_property
     def _compiled(self) -> list[tuple[Rule, list[StateFunction]]]:
@@ -207,6 +211,8 @@ class Chain:
 
     def closed_classes(self, top: int) -> list[list[State]]:
         """The closed classes of the chain cut at level `top`."""
+        if top in self._closed_classes:
+            return self._closed_classes[top]
         graph = {
             (i, n): [(move.state, min(n + move.jump, top)) for move in self.any_moves(i, n)]
             for n in range(top + 1)
@@ -215,7 +221,8 @@ class Chain:
         # Conditions may carve a corner out of the states. A server state with no rule at all is a slip.
         entered = {(0, 0)} | {target for targets in graph.values() for target in targets}
         ruled = {i for (i, _), targets in graph.items() if targets}
-        return closed_classes({x: to for x, to in graph.items() if to or x in entered or x[0] not in ruled})
+        states = {x: to for x, to in graph.items() if to or x in entered or x[0] not in ruled}
+        return self._closed_classes.setdefault(top, closed_classes(states))
 
 
 def _move(rule: Rule, i: int, n: int, state: Any, level: Any, weight: Weight) -> Move[Weight]:

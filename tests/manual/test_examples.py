@@ -1,7 +1,8 @@
 """Runs the examples of the README, of docs/ and of the docstrings.
 
 A page's blocks run in order, in an empty folder. A block with title="NAME" is written there as a file,
-a `pycon` block is a doctest, and a `console` block holds commands with their output. `...` stands for any text.
+a `pycon` block is a doctest, and a `console` block holds commands with their output.
+In an output, `...` stands for any text.
 """
 
 import doctest

@@ -14,7 +14,7 @@ FOLDER = Path(__file__).parents[2] / "derivations"
 @pytest.mark.parametrize("script", sorted(FOLDER.glob("[a-z]*.py")), ids=lambda path: path.stem)
 def test_each_document_is_current_and_its_result_reads_back(script):
     derivation = runpy.run_path(script)["derivation"]
-    assert derivation.tex() + "\n" == script.with_suffix(".tex").read_text(), "run: make derivations"
+    assert derivation.tex() + "\n" == script.with_suffix(".tex").read_text(), "run: make generated"
     if derivation.is_closed_form:
         model = derivation._system.model.name
         [result] = run("check", "--model", model, "--latex", derivation.latex(), "--json").json["results"]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import sympy
 from sympy import Add, Basic, Expr, Mul, S, Symbol
@@ -11,11 +12,13 @@ from symretrial.latex.nodes import Part
 from symretrial.models.quantities import Quantity
 
 _LARGEST_FORMULA = 1500
-_LARGEST_FACTORED = 60
+_LARGEST_PRODUCT = 80
 
 
 def _length(expr: Basic) -> float:
-    if isinstance(expr, Part) or not expr.args:
+    if expr.is_Rational and not expr.is_Integer:
+        return 2
+    if isinstance(expr, Part) or not expr.args or _is_moment(expr):
         return 0 if expr == -1 else 0.4 if expr == 1 else 1
     if expr.is_Pow and expr.exp.is_Integer:
         return _length(expr.base) + 0.4 * (abs(expr.exp) != 1)
@@ -76,14 +79,35 @@ class Abbreviation:
                 found.append((leaf, -equation.xreplace({unknown: S.Zero}) / slope))
         return found
 
+    @property
+    def is_complement(self) -> bool:
+        return bool(
+            self.meaning.is_Add and len(self.meaning.args) == 2 and self.meaning.as_coeff_Add()[0] == 1
+        )
+
     def shorten(self, expr: Expr) -> Expr:
         if not expr.free_symbols & self.meaning.free_symbols or sympy.count_ops(expr) > _LARGEST_FORMULA:
             return expr
-        if self.meaning.is_Add and len(self.meaning.args) == 2 and self.meaning.as_coeff_Add()[0] == 1:
+        if self.is_complement:
             return _everywhere(expr, self._merge_complement)
-        for leaf, value in self.solutions()[:3]:
-            expr = _everywhere(expr, lambda node, x=leaf, y=value: self._shorter(node, x, y))  # type: ignore[misc]
+        if not all(map(self._is_positive, self.meaning.as_powers_dict())):
+            return _everywhere(expr, self._match)
+        for leaf, value in self.solutions()[:2]:
+            expr = _everywhere(expr, partial(self._shorter, leaf=leaf, value=value))
         return expr
+
+    @cached_property
+    def _forms(self) -> dict[Expr, Expr]:
+        """The sums in which a meaning that is no monomial is recognised: itself, and the top of 1 minus it."""
+        top, bottom = sympy.together(1 - self.meaning).as_numer_denom()
+        forms = {self.meaning.expand(): self.symbol, top.expand(): (1 - self.symbol) * bottom}
+        return forms | {-form: -value for form, value in forms.items()}
+
+    def _match(self, node: Expr) -> Expr:
+        is_candidate = node.free_symbols == self.meaning.free_symbols and _length(node) <= 3 * _length(
+            self.meaning
+        )
+        return self._forms.get(node.expand(), node) if is_candidate else node
 
     def _merge_complement(self, node: Expr) -> Expr:
         """For 1 - p: the terms t and -pt of a sum become one."""
@@ -102,17 +126,15 @@ class Abbreviation:
         changed = _replace_leaf(base, leaf, value)
         if changed == base and not base.is_Mul:
             return (base, S.One) if self._is_positive(base) else (S.One, base)
-        changed = sympy.factor_terms(sympy.together(changed), radical=False)
-        if not self.meaning.is_Mul or self.meaning.has(Add):
-            small = sympy.count_ops(base) <= _LARGEST_FACTORED and not changed.has(Part, sympy.Integral)
-            changed = sympy.factor(changed) if small else changed
+        changed = sympy.factor_terms(sympy.together(changed), clear=True)
         factors = Mul.make_args(changed)
         monomial = Mul(*(x for x in factors if self._is_positive(x.as_base_exp()[0])))
         rest = Mul(*(x for x in factors if not self._is_positive(x.as_base_exp()[0])))
-        return (monomial, rest) if _length(rest) <= _length(base) else (S.One, base)
+        is_better = rest == 1 or (rest.has(self.symbol) and _length(rest) <= _length(base))
+        return (monomial, rest) if is_better else (S.One, base)
 
     def _shorter(self, node: Expr, leaf: Expr, value: Expr) -> Expr:
-        if not node.has(leaf):
+        if not node.has(leaf) or _length(node) > _LARGEST_PRODUCT:
             return node
         exponents: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
         for factor in Mul.make_args(node):
@@ -124,6 +146,5 @@ class Abbreviation:
             *(base ** sympy.factor_terms(exponent).expand() for base, exponent in exponents.items())
         )
         # The product may keep some of the parameter: for rho = a/b, a^2/b is best written a rho.
-        is_monomial = self.meaning.is_Mul and not self.meaning.has(Add)
-        kept = [candidate * (self.meaning / self.symbol) ** k for k in (1, 2) if is_monomial]
+        kept = [candidate * (self.meaning / self.symbol) ** k for k in (1, 2)]
         return min([node, *(x for x in (candidate, *kept) if x.has(self.symbol))], key=_length)

@@ -83,24 +83,22 @@ class Writer:
         body = expand_parts(part)
         return next((x.symbol for x in self.abbreviations if sympy.cancel(x.meaning - body) == 0), part)
 
-    def shortened(self, expr: Expr) -> Expr:
+    def shortened(self, expr: Expr, defining: str = "") -> Expr:
+        """With every abbreviation but the one whose LaTeX is `defining`."""
         if isinstance(expr, Expr) and expr.is_commutative:
             expr = expr.xreplace({part: self._abbreviated(part) for part in _parts_in(expr)}).xreplace(
                 self._forced
             )
-            for abbreviation in self.abbreviations:
-                expr = abbreviation.shorten(expr)
+            for abbreviation in sorted(self.abbreviations, key=lambda x: x.is_complement):
+                if self.latex.doprint(abbreviation.symbol) != defining:
+                    expr = abbreviation.shorten(expr)
         self.used |= expr.free_symbols | {type(node) for node in sympy.preorder_traversal(expr)}
         self.quantities |= {atom.name for atom in expr.atoms(Quantity)}
         return expr
 
     def _sides(self, left: Expr, right: Expr) -> tuple[Expr, Expr]:
-        # "rho = rho" would say nothing.
-        if isinstance(left, Part) and self._abbreviated(left) != left:
-            return self._abbreviated(left), right
-        short = self.shortened(right)
-        says_nothing = short.is_Dummy and self.latex.doprint(short) == self.latex.doprint(left)
-        return (left if isinstance(left, Part) else self.shortened(left)), (right if says_nothing else short)
+        left = self._abbreviated(left) if isinstance(left, Part) else self.shortened(left)
+        return left, self.shortened(right, self.latex.doprint(left))
 
     def _undefined_parts(self, *sides: Expr) -> Iterator[Part]:
         for part in dict.fromkeys(part for side in sides for part in _parts_in(side)):
