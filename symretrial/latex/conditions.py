@@ -39,13 +39,14 @@ class Conditions:
             return (sympy.And if node.kind == "both" else sympy.Or)(*map(self.build, node.children))
         if node.kind == "group":
             return self.build(node.children[0])
+        if all(letter.kind == "letter" for letter in members(node)):  # for all n
+            for letter in members(node):
+                self._subject(letter)
+            return S.true
         if node.kind != "chain":
             raise node.fault("a condition belongs here, such as n \\ge 1")
         sides, relations = node.children[::2], node.children[1::2]
-        try:
-            return sympy.And(*map(self._link, sides, relations, sides[1:]))
-        except TypeError:  # SymPy's refusal to order what is not real
-            raise node.fault("this condition compares what is not a real number") from None
+        return sympy.And(*map(self._link, sides, relations, sides[1:]))
 
     def _link(self, left: Node, relation: Node, right: Node) -> Boolean:
         if relation.value == r"\in":
@@ -153,4 +154,6 @@ def index_range(
             dots = [place for place, node in enumerate(listed) if node.kind == "dots"] or [len(listed)]
             if len(dots) == 1 and dots[0] and _step(values[: dots[0]], values[dots[0] :]) == 1:
                 return indices, values[0], S.Infinity if listed[-1].kind == "dots" else values[-1]
+        if shape == [r"\in"] and parts[2].kind == "letter":
+            raise parts[2].fault("a set is not read by its name; write out the range of the index")
     raise below.fault("write the range of an index as _{n=0}^{K}, _{n \\ge 0} or _{0 \\le n \\le K}")

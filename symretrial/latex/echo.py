@@ -1,4 +1,4 @@
-"""A reading written back as LaTeX, in the author's symbols, with every product and every reach in plain view."""
+"""A reading written back in the author's symbols, with every product and every reach in plain view."""
 
 from symretrial.latex.reading import Reading, Statement
 from symretrial.latex.tree import Node

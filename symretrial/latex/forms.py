@@ -129,20 +129,27 @@ def _rows(item: Item) -> list[list[Item]]:
     return [row for row in split(item.parts[0], [_ROW]) if row]
 
 
+def _takes_coefficient(items: Sequence[Item]) -> bool:
+    """Whether these are [z^n] and the start of its operand."""
+    bracket, content = items[0], items[0].parts[0]
+    if bracket.text + bracket.closer != "[]" or not bracket.is_plain or len(content) != 1 or len(items) < 2:
+        return False
+    is_power = content[0].is_letter and content[0].sup and not content[0].sub and not content[0].primes
+    return bool(is_power) and items[1].text not in spelling.OPERATORS
+
+
 def _bracket(items: Sequence[Item], position: int) -> Form:
     item = items[position]
     content = item.parts[0]
     if item.text == "{" and len(content) > 1 and not (len(content) == 2 and content[1].closer):
         raise fault("braces do not print, so it is unclear what this script applies to; use brackets", [item])
-    if item.text == "(" and len(content) == 1 and environment(content[0]) in spelling.ARRAYS:
-        if len(_rows(content[0])) == 2:
-            return Form("CONSTRUCT", "binomial", _rows(content[0]))
+    is_column = item.text == "(" and len(content) == 1 and environment(content[0]) in spelling.ARRAYS
+    if is_column and len(_rows(content[0])) == 2:
+        return Form("CONSTRUCT", "binomial", _rows(content[0]))
     if item.sub and spelt(item.sub[1:2]) == "=" and not item.sup:
         return Form("CONSTRUCT", "evaluated", [item.sub, content], takes_scripts=True)
-    follows = items[position + 1 : position + 2]
-    if item.text + item.closer == "[]" and len(content) == 1 and content[0].is_letter and content[0].sup:
-        if item.is_plain and not content[0].sub and follows and follows[0].text not in spelling.OPERATORS:
-            return Form("OPERATOR", "coefficient", [[content[0].stripped()], content[0].sup])
+    if _takes_coefficient(items[position : position + 2]):
+        return Form("OPERATOR", "coefficient", [[content[0].stripped()], content[0].sup])
     return Form("CONSTRUCT", "group", [content], item.text + item.closer)
 
 
@@ -190,6 +197,8 @@ def _cases(items: Sequence[Item], position: int) -> Form:
         value = [x for x in flattened(row[:cut]) if x.text not in spelling.BREAKS]
         words = [x for x in row[cut:] if x.text not in ("&", "if", r"\quad")]
         condition = words[:-1] if words and words[-1].text == "." else words
+        if not lists.relations(condition) and not any(x.parts or x.text == "otherwise" for x in condition):
+            raise fault("this case has no condition", row)
         arguments += [value, lists.conjoined(condition)]
     return Form("CONSTRUCT", "cases", arguments)
 

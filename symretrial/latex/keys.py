@@ -8,12 +8,13 @@ from functools import cached_property
 from itertools import pairwise
 
 from symretrial.latex import spelling
-from symretrial.latex.items import Item, nest, spelt, split, walk
+from symretrial.latex.items import Item, spelt, split, walk
 from symretrial.latex.lexer import bare_span
+from symretrial.latex.nesting import nest
 from symretrial.latex.reading import Unreadable
 
 _COMMAS = frozenset(",;")
-_DIVIDERS = _COMMAS | spelling.RELATIONS | {"|"}
+_DIVIDERS = _COMMAS | spelling.RELATIONS
 _UNADORNED = {r"\mathbb{E}": "E", r"\mathbb{P}": "P"}
 
 Insertion = tuple[int, str]
@@ -22,6 +23,11 @@ Insertion = tuple[int, str]
 def head_of(item: Item) -> str:
     """The text under which the keys that may start at this item are filed."""
     return _UNADORNED.get(item.text, item.text)
+
+
+def _is_own_command(item: Item) -> bool:
+    reserved = spelling.OPERATORS | spelling.BREAKS | {r"\sum", r"\prod", r"\int", r"\lim"}
+    return item.text.startswith("\\") and not item.parts and item.text not in reserved
 
 
 def _abuts(left: Item, right: Item) -> bool:
@@ -44,9 +50,9 @@ def indices(script: Sequence[Item]) -> list[list[Item]]:
 
 def _is_one_index(script: Sequence[Item]) -> bool:
     """Whether a subscript can be one number, as 12 and 2k can, and 0n, 1n and ij cannot."""
-    if len(script) > 1 and script[0].text in ("0", "1") and _abuts(script[0], script[1]):
-        if script[0].text == "0" or script[1].text not in spelling.DIGITS:
-            return False
+    first = script[0].text if len(script) > 1 and _abuts(script[0], script[1]) else ""
+    if first == "0" or (first == "1" and script[1].text not in spelling.DIGITS):
+        return False
     return all(a.text in spelling.DIGITS or a.parts or b.parts for a, b in pairwise(script) if _abuts(a, b))
 
 
@@ -103,8 +109,8 @@ class Key:
     def __init__(self, latex: str, letters: Collection[str] = ()) -> None:
         self.latex = latex[slice(*bare_span(latex))].strip()
         self.items = nest(self.latex)
-        if not self.items or not self.items[0].is_letter:
-            raise Unreadable("a symbol starts with a letter", 0, len(latex))
+        if not self.items or not (self.items[0].is_letter or _is_own_command(self.items[0])):
+            raise Unreadable("a symbol starts with a letter, or with a command of your own", 0, len(latex))
         has_call = len(self.items) > 1 and self.items[-1].text in spelling.CALL_BRACKETS
         self._head = len(self.items) - 1 - has_call
         in_call = split(self.items[-1].parts[0], _COMMAS) if has_call else []
@@ -135,7 +141,7 @@ class Key:
 
     @property
     def is_letter(self) -> bool:
-        return len(self.items) == 1 and self.items[0].is_plain
+        return len(self.items) == 1 and self.items[0].is_bare_letter
 
     @property
     def variable(self) -> str | None:

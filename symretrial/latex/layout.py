@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 
 from symretrial.latex import lists, spelling
 from symretrial.latex.items import Item, environment, fault, join_lines, spelt, split
-from symretrial.latex.lexer import Gap
 
 _ROW = "\\\\"
 _PUNCTUATION = frozenset(",;.:")
 _LEADS = ("if", "where", "implies")
 _SEPARATORS = _PUNCTUATION | spelling.BREAKS | {*_LEADS, "and"}
 _CONTINUING = spelling.OPERATORS - {"-"} | {"or"}
+_OF_EVENTS = ("P", "E", "I", r"\mathbb{P}", r"\mathbb{E}", r"\mathbb{1}", r"\mathbb{I}")
 _NUMBER = re.compile(r"(?:[A-Z]\.?)?[0-9]+(?:\.[0-9]+)*[a-z]?'*|\*+")
 
 
@@ -62,6 +62,8 @@ class Layout:
     clauses: list[Clause] = field(default_factory=list)
     numbers: dict[int, str] = field(default_factory=dict)
     """The equation number that is printed on a row, by row."""
+    remarks: list[list[Item]] = field(default_factory=list)
+    """Prose such as "by Little's law", which is in no clause."""
     row_starts: list[int] = field(default_factory=lambda: [0])
 
 
@@ -102,16 +104,21 @@ def _printed_number(row: list[Item]) -> str | None:
     return None
 
 
-def _is_aside(item: Item, earlier: Sequence[Item]) -> bool:
-    """Whether this is a condition in brackets, set off as in `x \\ (n >= 1)`."""
+def _is_aside(row: Sequence[Item], place: int) -> bool:
+    r"""Whether this is a condition in brackets, as in `x \quad (n >= 1)`, and no event, as in P(W < t)."""
+    item, earlier = row[place], row[place - 1] if place else None
     if item.text != "(" or not item.is_plain or not lists.relations(item.parts[0]):
         return False
-    return not earlier or item.gap == Gap.SPACE or earlier[-1].text in _SEPARATORS
+    if earlier is None or earlier.text in _SEPARATORS:
+        return True
+    takes_event = earlier.is_plain and (earlier.upright or earlier.text in _OF_EVENTS)
+    is_last = all(later.text in _SEPARATORS for later in row[place + 1 : place + 2])
+    return is_last and bool(item.gap) and not takes_event
 
 
 def _without_asides(row: list[Item]) -> Iterator[Item]:
     for place, item in enumerate(row):
-        if _is_aside(item, row[max(place - 1, 0) : place]):
+        if _is_aside(row, place):
             yield Item("if", item.start, item.start)
             yield from item.parts[0]
         elif item.text != r"\tag":
@@ -146,6 +153,20 @@ def _stretches(items: list[Item], layout: Layout) -> list[Clause]:
     return stretches
 
 
+def _without_remarks(stretches: list[Clause], layout: Layout) -> list[Clause]:
+    kept: list[Clause] = []
+    skipped: list[str] = []
+    for stretch in stretches:
+        stretch.before = skipped + stretch.before
+        if stretch.lead != "if" and lists.is_remark(stretch.items):
+            layout.remarks.append(stretch.items)
+            skipped = stretch.before
+        else:
+            kept.append(stretch)
+            skipped = []
+    return kept
+
+
 def _joined_in_rows(stretches: list[Clause]) -> list[Clause]:
     """Close up what only an &, a wide space or a listing comma had cut."""
     clauses: list[Clause] = []
@@ -154,6 +175,7 @@ def _joined_in_rows(stretches: list[Clause]) -> list[Clause]:
         first = stretch.items[0].text
         rest = [later.items for later in stretches[place + 1 : place + 5]]
         if last and not stretch.is_punctuated and last.items[-1].text in spelling.OPERATORS | {"or"}:
+            last.is_aligned |= last.items[-1].text in spelling.RELATIONS and stretch.before[:1] == ["&"]
             last.absorb(stretch)
         elif last and not stretch.starts_row and first in _CONTINUING:
             last.is_aligned |= first in spelling.RELATIONS and "&" in stretch.before
@@ -182,7 +204,8 @@ def _carries_on(last: Clause, clause: Clause, following: Clause | None) -> bool:
     if not clause.relations:
         is_left_side = following and following.starts_row and following.items[0].text in spelling.RELATIONS
         return clause.items[0].text == "-" or (clause.starts_row and not is_left_side)
-    if clause.items[0].text != "-" or not clause.starts_row or clause.is_aligned:
+    is_closed = spelt(last.items[-2:]) == "= 0"
+    if clause.items[0].text != "-" or not clause.starts_row or clause.is_aligned or is_closed:
         return False
     if last.is_aligned and "&" in clause.indent or r"\quad" in clause.indent and r"\quad" not in last.indent:
         return True
@@ -211,7 +234,8 @@ def _joined_across_rows(stretches: list[Clause]) -> list[Clause]:
 
 def lay_out(items: Sequence[Item]) -> Layout:
     layout = Layout()
-    layout.clauses = _joined_across_rows(_joined_in_rows(_stretches(_spread(items), layout)))
+    stretches = _without_remarks(_stretches(_spread(items), layout), layout)
+    layout.clauses = _joined_across_rows(_joined_in_rows(stretches))
     for earlier, clause in zip(layout.clauses, layout.clauses[1:], strict=False):
         stays = not clause.starts_row and ":" not in clause.before
         if not clause.lead and (earlier.lead == "where" or (earlier.lead == "if" and stays)):

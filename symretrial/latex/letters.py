@@ -28,7 +28,7 @@ class _Evidence(IntEnum):
 
 class FreeLetters:
     def __init__(self, notation: Notation, named: Collection[str], reserved: Collection[str]) -> None:
-        """`named` are names that a condition outside the formula has; `reserved` letters await a definition."""
+        """`named` come from a condition outside the formula; `reserved` letters await their definition."""
         self.notation, self.named, self.reserved = notation, named, reserved
         self.symbols: dict[str, Symbol] = {}
         self._first_uses: dict[Symbol, Node] = {}

@@ -15,14 +15,14 @@ _LENGTH = r"\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex|in|mu)\s*"
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵏᵐʲᶻˣ"
 _LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₙᵢⱼₖₘₒₛₓₜₐₑᵣₚ"
 _TOKEN = re.compile(
-    rf"""(?P<blank>[\s\u200b\u2061\u2062\ufeff]+|%[^\n]*\n)
+    rf"""(?P<control>[\x00-\x08\x0b\x0c\x0e-\x1f]|\r(?=ho|ight)|\t(?=heta|ext|imes|ilde))
+      |(?P<blank>[\s\u00ad\u200b\u2060-\u2063\ufeff]|%[^\n]*\n)
       |(?P<environment>\\(?P<edge>begin|end)\s*\{{(?P<name>[a-zA-Z]+)\*?\}})
       |(?P<tag>\\tag\*?\s*(?P<label>{_BRACED}))
       |(?P<row>\\\\\*?(?:\[{_LENGTH}\])?)
       |(?P<skip>\\hspace\*?\s*{_BRACED})
       |(?P<function>(?<![a-zA-Z])(?:exp|ln|log|min|max)(?=\s*(?:\(|\\left)))
       |(?P<raised>[{_RAISED}]+)|(?P<lowered>[{_LOWERED}]+(?:,[{_LOWERED}]+)*)
-      |(?P<control>[\x00-\x1f])
       |\\not\s*=|\\operatorname\*|\\[a-zA-Z]+|\\.|<=|>=|:=|\.\.\.|.[\u0302-\u0305]?""",
     re.VERBOSE | re.DOTALL,
 )

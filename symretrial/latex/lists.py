@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from symretrial.latex import spelling
-from symretrial.latex.items import Item, split
+from symretrial.latex.items import Item, split, walk
 
 _ASCENDING = ("<", r"\le")
 
@@ -15,6 +15,14 @@ def relations(items: Sequence[Item]) -> list[str]:
 
 def is_letter(items: Sequence[Item]) -> bool:
     return len(items) == 1 and items[0].is_bare_letter
+
+
+def is_remark(items: Sequence[Item]) -> bool:
+    """Whether this is prose with no mathematics in it, and no single name such as Var."""
+    letters = [item for sequence in walk(items) for item in sequence if item.is_letter]
+    is_name = len(items) == len(items[0].word) and items[0].word[0].isupper()
+    is_text = all(item.upright and item.is_plain for item in items)
+    return len(letters) > 2 and is_text and not is_name and not relations(items)
 
 
 def _left(items: Sequence[Item]) -> list[Item]:

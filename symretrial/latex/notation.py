@@ -13,8 +13,9 @@ from sympy.core.function import AppliedUndef
 from symretrial.errors import InputError
 from symretrial.inputs import expressions
 from symretrial.inputs.names import shorten, unknown_name
-from symretrial.latex.items import Item, fault, nest
+from symretrial.latex.items import Item, fault
 from symretrial.latex.keys import Key, Match, head_of
+from symretrial.latex.nesting import nest
 from symretrial.latex.reading import WHOLE_KINDS, LetterKind, Unreadable
 from symretrial.latex.spelling import plain_name
 from symretrial.models.description import Model

@@ -79,7 +79,8 @@ def _could_be_condition(clause: Clause, notation: Notation, is_first: bool) -> b
     if not left or clause.relations[0] != "=" or _is_about_queue(clause.items, notation):
         return False
     if found := notation.match(left, 0):
-        return found[1].length == len(left) and found[0].meaning.is_Symbol and not found[0].defined
+        is_parameter = found[1].length == len(left) and found[0].meaning in notation.scope.names.values()
+        return is_parameter and not found[0].defined and len(clause.relations) == 1 and not clause.starts_row
     if not lists.is_letter(left) or clause.lead == "where":
         return False
     is_whole_number = all(item.text in spelling.DIGITS for item in right)

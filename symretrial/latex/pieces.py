@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
-from symretrial.latex.items import nest
 from symretrial.latex.keys import Insertion, edited, padding
 from symretrial.latex.lexer import tokenize
+from symretrial.latex.nesting import nest
 from symretrial.latex.notation import Entry
 from symretrial.latex.reading import Reading
 from symretrial.latex.tree import Node

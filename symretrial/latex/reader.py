@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import sympy
@@ -15,10 +16,11 @@ from symretrial.inputs.names import shorten
 from symretrial.inputs.numbers import decimal
 from symretrial.latex import lists, scopes
 from symretrial.latex.builder import Builder
-from symretrial.latex.items import Item, fault, nest
+from symretrial.latex.items import Item, fault
 from symretrial.latex.keys import Key
 from symretrial.latex.layout import lay_out
 from symretrial.latex.letters import FreeLetters
+from symretrial.latex.nesting import nest
 from symretrial.latex.notation import Entry, Notation
 from symretrial.latex.outline import Equation, introduces_symbol, outline
 from symretrial.latex.reading import Reading, Relation, Side, Statement, Unreadable
@@ -53,6 +55,19 @@ def _last_place(side: Node, is_approximate: bool) -> Rational | None:
     if number.kind != "number" or not (is_approximate or "." in number.value):
         return None
     return scale / S(10) ** len(number.value.partition(".")[2])
+
+
+@contextmanager
+def _building(equation: Equation) -> Iterator[None]:
+    """SymPy has many ways to decline what has no real value, such as a comparison with a pole."""
+    try:
+        yield
+    except RecursionError:
+        raise LimitError(f"the formula and its definitions nest past the limit of {limits.NESTING}") from None
+    except (TypeError, ValueError, KeyError, ArithmeticError, NotImplementedError):
+        raise fault(
+            "a part of this equation or of its condition has no real value", equation.clause.items
+        ) from None
 
 
 @dataclass
@@ -100,7 +115,7 @@ class _Reader:
         return Statement(sides, relations, condition, builder.letters.kinds(), None, (tree, *trees))
 
     def definition(self, equation: Equation, reserved: Collection[str]) -> Statement:
-        """An equation that gives its left side a meaning. A letter there that the right has is a placeholder."""
+        """It gives its left side a meaning. A letter there that the right side has is a placeholder."""
         left, right = equation.left, equation.clause.items[len(equation.left) + 1 :]
         if not right:
             raise fault("something is missing here", equation.clause.items[-1:])
@@ -112,6 +127,9 @@ class _Reader:
         tree, nodes, relations = self.chain(right)
         sides = self.sides(builder, nodes, relations)
         trees, condition = self.condition(builder, equation)
+        for letter in arguments:
+            if letter in self.notation.placeholder_kinds and letter not in self.notation.letters:
+                letters.symbol(letter, tree)  # G(z) = 1 is a function of z too
         key = Key(source, letters.symbols)
         variables = {letter: letters.symbols[letter] for letter in (*key.placeholders, *letters.symbols)}
         letters.note_named(sympy.Tuple(*(variables[letter] for letter in key.placeholders)))
@@ -144,7 +162,8 @@ class _Reader:
                 reserved = [x.left[0].text for x in pending.values() if lists.is_letter(x.left)]
                 try:
                     if overriding or introduces_symbol(equation.clause, self.notation):
-                        statements[place] = self.definition(equation, reserved)
+                        with _building(equation):
+                            statements[place] = self.definition(equation, reserved)
                     del pending[place]
                 except UnknownSymbol as failure:
                     failures.append(failure)
@@ -172,7 +191,12 @@ def _restricted(expr: Expr, condition: Boolean, at: Node) -> Expr:
 
 
 def _equations(latex: str, notation: Notation) -> list[Equation]:
-    clauses = lay_out(nest(latex)).clauses
+    layout = lay_out(nest(latex))
+    clauses = layout.clauses
+    if layout.remarks:
+        raise fault(
+            "a remark in words is not read; leave it out, or say it as a condition", layout.remarks[0]
+        )
     if not clauses:
         raise Unreadable("the formula is empty", 0, len(latex))
     limits.require_within(len(clauses), MOST_CLAUSES, "the number of equations and conditions in one formula")
@@ -184,14 +208,14 @@ def read(latex: str, notation: Notation, named: Collection[str] = ()) -> Reading
 
     It raises `Unreadable`, or `LimitError` for a formula that is too large.
     """
-    try:
-        equations = _equations(latex, notation)
-        reader = _Reader(latex, notation, named)
-        new = {place: x for place, x in enumerate(equations) if introduces_symbol(x.clause, notation)}
-        defined = reader.definitions(new)
-        statements = [defined.get(place) or reader.statement(x) for place, x in enumerate(equations)]
-    except RecursionError:
-        raise LimitError(f"the formula and its definitions nest past the limit of {limits.NESTING}") from None
+    equations = _equations(latex, notation)
+    reader = _Reader(latex, notation, named)
+    new = {place: x for place, x in enumerate(equations) if introduces_symbol(x.clause, notation)}
+    defined = reader.definitions(new)
+    statements = []
+    for place, equation in enumerate(equations):
+        with _building(equation):
+            statements.append(defined.get(place) or reader.statement(equation))
     return Reading(latex, tuple(statements), reader.notation)
 
 

@@ -107,7 +107,7 @@ class _Scopes:
             is_open = (
                 not is_bracketed and factors[1:] and factors[1].kind not in ("times", "applied", *BINDERS)
             )
-            if is_open or (first.kind in ("power", "factorial") and first.children[0].kind == "group"):
+            if is_open or _is_doubtful_power(first, operator.value):
                 raise operator.fault(f"it is unclear where \\{operator.value} ends; {_BRACKET_HINT}")
             return 1
         if operator.kind == "product":
@@ -119,6 +119,14 @@ class _Scopes:
                 raise operator.fault(f"it is unclear where this derivative ends; {_BRACKET_HINT}")
             return holding[0] + 1 if holding else 1
         return len(factors)
+
+
+def _is_doubtful_power(operand: Node, function: str) -> bool:
+    r"""\ln(x)^2 may be the square of a logarithm, whereas \ln(x)^{-a/b} is the logarithm of a power."""
+    if operand.kind not in ("power", "factorial") or operand.children[0].kind != "group":
+        return False
+    is_simple = all(node.kind in ("number", "sum", "sign") for node in operand.children[-1].walk())
+    return function == "exp" or is_simple or operand.children[-1].kind in ("letter", "group")
 
 
 def _term(factors: list[Node]) -> Node:

@@ -61,7 +61,7 @@ class _Steering:
         if item.text in _SIMPLE and item.is_plain:
             self.emit(_SIMPLE[item.text], _SIMPLE[item.text].lower(), item.start, item.end, item.text)
             return 1
-        found = self.notation.match(items, position) if item.is_letter else None
+        found = self.notation.match(items, position)
         if found and found[1].length >= len(item.word) and not found[0].pattern.is_letter:
             self._symbol(*found, items[position : position + found[1].length])
             length = found[1].length
@@ -95,6 +95,13 @@ class _Steering:
     def _power(self, exponent: Sequence[Item], owner: Item) -> None:
         if spelt(exponent) == "+":
             self.emit("SUFFIX", "positive_part", owner.start, owner.end)
+        elif (
+            len(exponent) == 1
+            and exponent[0].text == "("
+            and exponent[0].is_plain
+            and len(exponent[0].parts[0]) == 1
+        ):
+            raise fault("a raised bracket may be a power, a derivative or a rising factorial", exponent)
         elif exponent:
             self.emit("SUFFIX", "power", owner.start, owner.end)
             self.argument(exponent, owner)

@@ -44,6 +44,8 @@ class Display:
     places: list[tuple[int, Place]] = field(default_factory=list)
     """Where the text was written, from each offset on."""
     fault: str = ""
+    trail: str = ""
+    """The start of the source that follows it."""
 
     def place_at(self, offset: int) -> Place:
         index = bisect_right(self.places, offset, key=lambda entry: entry[0])
@@ -115,6 +117,7 @@ class _Finder:
         self.in_preamble = self.in_inline = self.after_heading = False
 
     def displays(self) -> Iterator[Display]:
+        last = None
         for token in self.tokens:
             if token.text == r"\end{document}":
                 return
@@ -125,8 +128,11 @@ class _Finder:
             elif token.kind == "fault":
                 yield Display(token.place, self.headings.sections, "", fault=token.text)
             elif closer := self._closer_for(token):
-                yield self._display(token, closer)
+                last = self._display(token, closer)
+                yield last
             else:
+                if last and len(last.trail) < _LONGEST_LEAD:
+                    last.trail += token.text
                 with suppress(Runaway):
                     self._prose(token)
 

@@ -6,12 +6,14 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from string import ascii_lowercase
 
 from symretrial import limits
 from symretrial.errors import LimitError
-from symretrial.latex import spelling
-from symretrial.latex.items import Item, nest
+from symretrial.latex import lists, spelling
+from symretrial.latex.items import Item, split
 from symretrial.latex.layout import Clause, Layout, lay_out
+from symretrial.latex.nesting import nest
 from symretrial.latex.notation import Notation
 from symretrial.latex.outline import Equation, outline
 from symretrial.latex.reading import Unreadable
@@ -26,6 +28,9 @@ _LAYOUT_EDGE = re.compile(rf"\\(?:begin|end)\{{(?:{'|'.join(sorted(spelling.LAYO
 _STARTS_EQUATION = re.compile(r"(?!\s*(?:&|\\q?quad|\s)*(?:[-+=]|\\times|\\cdot))(?:(?!\\\\).)*=")
 _TYPED_NUMBER = re.compile(r"(?:^\s*|\\q?quad\s*|\\eqno\s*)\(([0-9][0-9.]*[a-z]?)\)\s*(?:$|\\q?quad)")
 _FULL_STOP = re.compile(r"(?<!\\right)\.(?:\s|\\q?quad|\\eqno|\\[, ]|\([0-9.a-z]+\)|\\end\{\w+\})*$")
+_CONDITION_IN_PROSE = re.compile(
+    r"\s*(?:,\s*(?=\$)|,?\s*(?:for|if|when|where)(?: all| any| each| every)?\s*~?)\$([^$]+)\$\s*(?:[.,;]|$)"
+)
 _CONTINUING = spelling.OPERATORS - {"-"}
 
 
@@ -47,12 +52,24 @@ def _clauses(latex: str) -> list[Clause]:
         return []
 
 
+def _only_narrows(clause: Clause) -> bool:
+    """Whether a clause is an inequality or a list for a small letter, such as 0 <= n <= K."""
+    sides = split(clause.items, spelling.RELATIONS | {","})
+    has_letter = any(lists.is_letter(side) and side[0].text in ascii_lowercase for side in sides)
+    is_list = any(item.text == "," for item in clause.items)
+    return (
+        has_letter
+        and bool(clause.relations)
+        and (is_list or not {"=", ":=", r"\approx"} & set(clause.relations))
+    )
+
+
 def _joint(earlier: Display, display: Display) -> str | None:
     """What joins a display to the one before, if it only goes on with it."""
     clauses = _clauses(display.latex)
     if not clauses or earlier.fault or display.fault or earlier.sections != display.sections:
         return None
-    if all(clause.lead == "if" for clause in clauses):
+    if all(clause.lead == "if" or _only_narrows(clause) for clause in clauses):
         return None if display.lead else rf" {_ROW} "
     if display.lead and _FULL_STOP.search(earlier.latex[-200:]):
         return None
@@ -61,10 +78,19 @@ def _joint(earlier: Display, display: Display) -> str | None:
     return rf" {_ROW} " if goes_on or (is_cut_short and not display.lead) else None
 
 
+def _take_condition_from_prose(display: Display) -> None:
+    """A display that runs on into "for $n \\ge 1$." is claimed only there."""
+    found = _CONDITION_IN_PROSE.match(display.trail)
+    clauses = _clauses(found[1]) if found and not _FULL_STOP.search(display.latex[-200:]) else []
+    if found and clauses and all(map(_only_narrows, clauses)):
+        display.latex += rf" {_ROW} \text{{for }} {found[1]}"
+
+
 def joined(displays: Sequence[Display]) -> list[Display]:
     """A display that starts with = or +, or is only a condition, is a part of the one before."""
     result: list[Display] = []
     for display in displays:
+        _take_condition_from_prose(display)
         if result and (joint := _joint(result[-1], display)):
             result[-1].join(display, joint)
         else:
@@ -108,15 +134,25 @@ class _Stretch:
 
     def formulas(self, notation: Notation) -> list[Formula]:
         layout = lay_out(nest(self.latex))
-        note = ""
-        if layout.clauses and layout.clauses[0].items[0].text == "=" and len(layout.clauses[0].relations) > 1:
-            del layout.clauses[0].items[0]
-            note = "its first side is not in the display"
+        note = "; ".join(self._trim(layout))
         limits.require_within(len(layout.clauses), MOST_CLAUSES, "the number of equations in a display")
         marks = [*self._typed_numbers(layout), *self.display.marks]
         return [
             self._formula(equation, layout, marks, note) for equation in outline(layout.clauses, notation)
         ]
+
+    def _trim(self, layout: Layout) -> Iterator[str]:
+        """Take out remarks in words and an = with nothing before it, and say so."""
+        for remark in layout.remarks:
+            start, end = _balanced(self.latex, remark[0].start, remark[-1].end)
+            if not any(start <= clause.items[0].start < end for clause in layout.clauses):
+                self.latex = self.latex[:start] + " " * (end - start) + self.latex[end:]
+        if layout.remarks:
+            yield "a remark in words in its display was not read"
+        for first in layout.clauses[:1]:
+            if first.items[0].text == "=" and len(first.relations) > 1:
+                del first.items[0]
+                yield "its first side is not in the display"
 
     def _rows(self, layout: Layout, first: int, last: int) -> tuple[int, int]:
         """The offsets in the display of these rows."""

@@ -11,7 +11,8 @@ _PARTS = re.compile(
       |(?P<ticks>`+)[^\n`]{{1,2000}}(?P=ticks)
       |\\[$`]
       |(?:\$\$(?P<dollars>\s*{_UNBROKEN}*?\s*)\$\$|\\\[(?P<brackets>{_UNBROKEN}{{0,20000}}?[=<>\\]{_UNBROKEN}*?)\\\])
-         (?:(?P<gap>[ \t]*\n?[ \t]*)\((?P<number>[A-Z]?[0-9][0-9.]*[a-z]?)\)(?=[ \t.,]*$))?
+         (?P<condition>\s{{0,4}},?[ ]?(?:[a-z]{{2,5}}[ ]){{0,2}}\$[^$\n]{{1,80}}\$[.,;]?)?
+         (?:[ \t]*\n?[ \t]*\((?P<number>[A-Z]?[0-9][0-9.]*[a-z]?)\)(?=[ \t.,]*$))?
       |(?P<unclosed>\$\${_UNBROKEN}*)
       |(?P<environment>\\begin\{{(?P<name>(?:{"|".join(DISPLAYS)})\*?)\}}(?:.*?\\end\{{(?P=name)\}}|.*))
       |\$?(?P<macro>\\(?:(?:re)?newcommand|def|DeclareMathOperator)(?![a-z])[^$\n]*)\$?
@@ -40,7 +41,12 @@ def _converted(part: re.Match[str]) -> str:
     if content is not None:
         is_quoted = part.string[part.string.rfind("\n", 0, part.start()) + 1 :][:4].lstrip().startswith(">")
         number = rf" \eqno ({part['number']})" if part["number"] else ""
-        return _display(_QUOTE_MARKS.sub("\n", content) if is_quoted else content) + number + r"\]"
+        return (
+            _display(_QUOTE_MARKS.sub("\n", content) if is_quoted else content)
+            + number
+            + r"\]"
+            + (part["condition"] or "").replace("%", "")
+        )
     if part["unclosed"]:
         return _display(part["unclosed"][2:]) + r"\par "
     if heading := part["title"] or part["numbered"]:

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from symretrial.errors import LimitError
-from symretrial.latex.items import nest
 from symretrial.latex.layout import lay_out
+from symretrial.latex.nesting import nest
 from symretrial.latex.notation import Entry
 from symretrial.latex.outline import introduces_symbol
 from symretrial.latex.reading import Reading, Unreadable
@@ -18,6 +18,7 @@ from symretrial.manuscript.equations import Formula, formulas_of
 from symretrial.verify.claims import Claim
 from symretrial.verify.setting import Setting
 
+_MOST_EXPLAINED = 3  # displays in a row, with no prose between them, that one "where" reaches back to
 _EXPLAINS = re.compile(r"\W*(where|with|here|in which)\b", re.IGNORECASE)
 _EXPLAINS_MORE = re.compile(r"\W*(and\b.{0,40})?", re.DOTALL)
 
@@ -29,9 +30,12 @@ def _passages(
     passages: list[tuple[Setting | None, list[Display]]] = []
     for display, setting in zip(displays, settings, strict=True):
         last = passages[-1][1] if passages and passages[-1][0] is setting else []
-        if last and (
-            _EXPLAINS.match(display.lead) or (len(last) > 1 and _EXPLAINS_MORE.fullmatch(display.lead))
-        ):
+        if len(last) > 1 and _EXPLAINS_MORE.fullmatch(display.lead):
+            last.append(display)
+        elif last and _EXPLAINS.match(display.lead):
+            for _ in range(_MOST_EXPLAINED - 1):
+                if not last[0].lead and len(passages) > 1 and passages[-2][0] is setting:
+                    last[:0] = passages.pop(-2)[1]
             last.append(display)
         else:
             passages.append((setting, [display]))
@@ -112,7 +116,7 @@ def _labelled_apart(formulas: Sequence[Formula], seen: Counter[str]) -> Iterator
 
 
 def claims_in(source: str, displays: Sequence[Display], settings: Sequence[Setting | None]) -> list[Claim]:
-    """A definition lasts for the rest of its setting, and reaches into parts that are about the same model."""
+    """A definition lasts for the rest of its setting, and reaches into parts about the same model."""
     claims: list[Claim] = []
     seen: Counter[str] = Counter()
     defined: list[tuple[Setting, Entry]] = []

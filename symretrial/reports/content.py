@@ -60,8 +60,10 @@ def _rows(result: Result) -> Iterator[Row]:
     if printed:
         yield Row("As printed", "source", changes[0][0] if changes else Marked(printed))
     yield from _text("As read", result.read_as, "formula")
-    yield from _text("Finding", result.detail)
-    if witness := result.counterexample:
+    witness = result.counterexample
+    repeated = f" at {witness.point}: {witness.left} against {witness.right}" if witness else ""
+    yield from _text("Finding", result.detail.replace(repeated, ""))
+    if witness:
         yield from _text("Counterexample", witness.point)
         yield from _text("Left side", witness.left)
         yield from _text("Right side", witness.right)

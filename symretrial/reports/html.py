@@ -30,16 +30,18 @@ def _content(row: Row) -> str:
 
 def _section(number: int, entry: Entry) -> str:
     rows = "".join(f"<dt>{row.heading}</dt><dd>{_content(row)}</dd>\n" for row in entry.rows)
-    heading = f'({escape(entry.label)}) <span class="verdict">{entry.verdict}</span> <small>{escape(entry.place)}</small>'
     return (
-        f'<section id="claim-{number}" class="{entry.verdict}"><h3>{heading}</h3>\n<dl>{rows}</dl></section>'
+        f'<section id="claim-{number}" class="{entry.verdict}"><h3>({escape(entry.label)})'
+        f' <span class="verdict">{entry.verdict}</span> <small>{escape(entry.place)}</small></h3>\n'
+        f"<dl>{rows}</dl></section>"
     )
 
 
 def _summary(report: Report) -> str:
     rows = [
         f'<tr class="{entry.verdict}"><td><a href="#claim-{number}">{escape(entry.label)}</a></td>'
-        f'<td>{escape(entry.place)}</td><td class="verdict">{entry.verdict}</td><td>{escape(entry.remark)}</td></tr>\n'
+        f'<td>{escape(entry.place)}</td><td class="verdict">{entry.verdict}</td>'
+        f"<td>{escape(entry.remark)}</td></tr>\n"
         for number, entry in enumerate(report.entries, 1)
         if not entry.holds
     ]

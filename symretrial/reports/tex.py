@@ -59,7 +59,8 @@ def _content(row: Row) -> str:
 
 
 def _section(entry: Entry) -> Iterator[str]:
-    yield rf"\subsubsection*{{({_text(entry.label)}) {entry.verdict}\quad\textnormal{{{_text(entry.place)}}}}}"
+    heading = rf"({_text(entry.label)}) {entry.verdict}\quad\textnormal{{{_text(entry.place)}}}"
+    yield rf"\subsubsection*{{{heading}}}"
     yield r"\begin{findings}"
     yield from (rf"\item[{row.heading}] {_content(row)}" for row in entry.rows)
     yield r"\end{findings}"

@@ -8,8 +8,9 @@ from itertools import groupby
 
 from symretrial.errors import LimitError
 from symretrial.latex import spelling
-from symretrial.latex.items import EMPTY, Item, environment, flattened, nest, split
+from symretrial.latex.items import EMPTY, Item, environment, flattened, split
 from symretrial.latex.lexer import Gap
+from symretrial.latex.nesting import nest
 from symretrial.latex.reading import Unreadable
 from symretrial.reports.changes import Marked
 

@@ -13,7 +13,9 @@ from sympy.core.function import AppliedUndef
 
 from symretrial.errors import SymretrialError
 from symretrial.inputs.expressions import parse_expression
-from symretrial.latex.reading import WHOLE_KINDS, Reading, Statement
+from symretrial.latex.keys import Key
+from symretrial.latex.notation import Entry
+from symretrial.latex.reading import WHOLE_KINDS, LetterKind, Reading, Statement
 from symretrial.manuscript.displays import Display
 from symretrial.manuscript.draft.inventory import Unknown
 from symretrial.manuscript.sequence import claims_in
@@ -38,6 +40,13 @@ _FAILURES = (SymretrialError, Singular, ArithmeticError, RecursionError)
 
 def _stand_in(number: int) -> str:
     return f"unknown#{number}"
+
+
+def _entry(number: int, unknown: Unknown) -> Entry:
+    variables = {letter: Symbol(letter) for letter in unknown.placeholders}
+    meaning = Function(_stand_in(number))(*variables.values()) if variables else Symbol(_stand_in(number))
+    kinds: tuple[LetterKind, ...] = tuple("count" if slot == "whole" else "point" for slot in unknown.slots)
+    return Entry(Key(unknown.key, variables), meaning, variables, kinds)
 
 
 def _unknowns_in(expr: Expr) -> frozenset[int]:
@@ -78,21 +87,9 @@ class Evidence:
         self._with_functions: dict[tuple[Side, Choice], Expr] = {}
 
     def links(self, displays: Sequence[Display], numbers: Sequence[int]) -> list[Link]:
-        """The links that can be read when these unknowns are symbols, and the others are left to be defined."""
-        setting = self.setting.knowing(map(_stand_in, numbers))
-        entries = []
-        for number in numbers:
-            unknown = self.unknowns[number]
-            stand_in = (
-                Function(_stand_in(number))(*map(Symbol, unknown.placeholders))
-                if unknown.slots
-                else Symbol(_stand_in(number))
-            )
-            entry = replace(setting.notation, entries=()).extended({unknown.key: stand_in}).entries[0]
-            entries.append(
-                replace(entry, kinds=tuple("count" if x == "whole" else "point" for x in unknown.slots))
-            )
-        claims = claims_in("", displays, [setting.with_entries(entries)] * len(displays))
+        """The links that can be read with these unknowns as symbols, and the others left to be defined."""
+        setting = self.setting.with_entries(_entry(number, self.unknowns[number]) for number in numbers)
+        claims = claims_in("", displays, [setting] * len(displays))
         readings = (claim.reading for claim in claims if isinstance(claim.reading, Reading))
         return [link for reading in readings for x in reading.statements for link in self._links_of(x)]
 

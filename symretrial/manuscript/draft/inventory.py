@@ -9,9 +9,10 @@ from typing import Literal
 
 from symretrial.errors import LimitError
 from symretrial.latex import forms, spelling
-from symretrial.latex.items import Item, nest, spelt, split
+from symretrial.latex.items import Item, spelt, split
 from symretrial.latex.keys import Key, indices
 from symretrial.latex.layout import lay_out
+from symretrial.latex.nesting import nest
 from symretrial.latex.outline import letters_in
 from symretrial.latex.reading import Unreadable
 from symretrial.manuscript.displays import Display
@@ -189,7 +190,10 @@ class _Shapes:
         ):
             return None
         wanted = ["i", "n", "k"][:count] if count > 1 or arity else ["n"] * count
-        wanted += [max(sorted(x), key=x.__getitem__, default="z") for x in self.arguments[stem][:arity]]
+        wanted += [
+            max(sorted(x), key=lambda letter: (letter in _REAL_LETTERS, x[letter]), default="z")
+            for x in self.arguments[stem][:arity]
+        ]
         slots: tuple[Slot, ...] = tuple("whole" if letter in _WHOLE_LETTERS else "real" for letter in wanted)
         letters: list[str] = []
         for letter in wanted:

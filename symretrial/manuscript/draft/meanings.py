@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import permutations
 
-from symretrial.latex.items import nest, spelt
+from symretrial.latex.items import spelt
+from symretrial.latex.nesting import nest
 from symretrial.manuscript.draft.inventory import Unknown
 from symretrial.models.notation import parameter_keys
 from symretrial.models.system import System

@@ -53,7 +53,7 @@ class _Search:
         return link.cost * math.prod(len(self.options[x]) for x in link.unknowns - table.meanings.keys())
 
     def _completions(self, table: Table, link: Link, tries: int) -> Iterator[Table]:
-        """The ways to give the link's other unknowns a meaning so that it holds. The unlikeliest go untried."""
+        """The meanings for the link's other unknowns under which it holds. The unlikeliest go untried."""
         options = self._open_options(table, link)
         while options and link.cost * math.prod(map(len, options.values())) > tries:
             longest = max(options.values(), key=lambda x: (len(x) > 1, x[-1].cost, len(x)))

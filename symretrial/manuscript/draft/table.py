@@ -48,7 +48,7 @@ class _Draft:
 
 
 def _by_custom(table: Table, options: dict[int, list[Meaning]], system: System) -> dict[int, Meaning]:
-    """Meanings for symbols that no true equation explains. Without one, a slip would pass for a definition."""
+    """Meanings for symbols that no true equation explains, lest a slip pass for a definition."""
     used = set(table.texts.values())
     guesses = {}
     for most_cost in (CUSTOMARY, PLAUSIBLE):
@@ -139,7 +139,7 @@ def _rows(draft: _Draft) -> Iterator[tuple[str, str]]:
             held = len(draft.table.held.intersection(own))
             yield (
                 f'{_quoted(unknown.key)} = "{_spaced(meaning.text)}"',
-                f"guessed: fits {held} of its {len(own)} equalities",
+                f"guessed: {held} of {len(own)} equalities with it hold",
             )
 
 
@@ -152,7 +152,7 @@ def draft_notation(displays: Sequence[Display], model: str | None, folder: Path 
     rows = list(_rows(draft))
     width = min(max((len(entry) for entry, _ in rows), default=0), 48)
     lines = [
-        f"# A draft. Every meaning is a guess, under which {draft.held} of {len(draft.links)} equalities hold at one point.",
+        f"# A draft: with these guesses, {draft.held} of {len(draft.links)} equalities hold at one point.",
         f"model = {json.dumps(name, ensure_ascii=False)}" + ("" if model else "  # guessed"),
         "",
         "[notation]",
