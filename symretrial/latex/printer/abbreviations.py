@@ -98,7 +98,7 @@ class Abbreviation:
 
     @cached_property
     def _forms(self) -> dict[Expr, Expr]:
-        """The sums in which a meaning that is no monomial is recognised: itself, and the top of 1 minus it."""
+        """Where a meaning that is no monomial is recognised: itself, and the top of 1 minus it."""
         top, bottom = sympy.together(1 - self.meaning).as_numer_denom()
         forms = {self.meaning.expand(): self.symbol, top.expand(): (1 - self.symbol) * bottom}
         return forms | {-form: -value for form, value in forms.items()}

@@ -57,7 +57,8 @@ class Arrangement:
     def terms(self, expr: Expr, *, number_last: bool = False) -> list[Expr]:
         """Positive terms first and simple ones first; a polynomial by rising degree."""
         terms = Add.make_args(expr)
-        degrees = {term: _degree(term, self._is_variable) for term in terms}
+        is_variable = self._is_variable if len(expr.free_symbols) > 1 else lambda _: True
+        degrees = {term: _degree(term, is_variable) for term in terms}
         by_degree = len(set(degrees.values())) > 2
         number_last |= bool(expr.free_symbols) and all(x.name in _INDEX_LETTERS for x in expr.free_symbols)
 
