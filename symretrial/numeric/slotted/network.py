@@ -15,9 +15,8 @@ from symretrial.models.slotted import SlotMove, SlottedModel
 from symretrial.models.system import System
 from symretrial.numeric.balls import Number, to_fmpq
 from symretrial.numeric.slotted.chances import Chance
-from symretrial.numeric.timers.clocks import Clock, Counts
+from symretrial.numeric.timers.clocks import Clock, Counts, Rates
 from symretrial.numeric.timers.elimination import Row, add_weight
-from symretrial.numeric.timers.kernel import Rates
 from symretrial.numeric.timers.levels import END, FIRST_NODE, PASSING, STAY, Level, Network, Timer
 
 IDLE, BUSY = FIRST_NODE, FIRST_NODE + 1

@@ -11,9 +11,9 @@ from typing import NamedTuple
 from flint import fmpq
 
 from symretrial.numeric.balls import Number
-from symretrial.numeric.timers.clocks import Clock
+from symretrial.numeric.timers.clocks import Clock, Entry, Rates
 from symretrial.numeric.timers.flights import Flights
-from symretrial.numeric.timers.kernel import Entry, Kernel, Rates
+from symretrial.numeric.timers.kernel import Kernel
 from symretrial.numeric.timers.work import Work
 
 

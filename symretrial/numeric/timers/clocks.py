@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from flint import arb, ctx, fmpq
 
@@ -27,6 +27,17 @@ def power(base: Number, exponent: fmpq) -> Number:
 def exact_midpoint(ball: arb) -> fmpq:
     mantissa, exponent = ball.mid().man_exp()
     return mantissa * fmpq(2) ** int(exponent)
+
+
+Entry: TypeAlias = tuple[arb, arb]
+"""From a start at one level: the mean time that a timer runs on another, and the chance that it ends there."""
+
+
+class Rates(NamedTuple):
+    """The total rate of leaving a level under a timer, and the rate of each jump that keeps it running."""
+
+    total: fmpq
+    steps: tuple[tuple[int, fmpq], ...] = ()
 
 
 class Counts(NamedTuple):

@@ -13,8 +13,7 @@ from typing import NamedTuple
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from symretrial.numeric.balls import is_accurate, working_precision
-from symretrial.numeric.timers.clocks import Clock, FixedClock, GammaClock, UniformClock
-from symretrial.numeric.timers.kernel import Entry, Rates
+from symretrial.numeric.timers.clocks import Clock, Entry, FixedClock, GammaClock, Rates, UniformClock
 from symretrial.numeric.timers.work import Work
 
 _SHORT = fmpq(1, 16)

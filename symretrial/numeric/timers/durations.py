@@ -16,8 +16,10 @@ from symretrial.numeric.timers.network import RuleNetwork
 from symretrial.numeric.timers.passage import Passage
 from symretrial.numeric.timers.recursion import EmbeddedRecursion
 from symretrial.numeric.timers.rules import Rules
+from symretrial.numeric.timers.work import Work
 
 _KEPT_PASSAGES = 4
+_OPERATIONS_PER_LEVEL = 200
 
 
 class Durations:
@@ -58,7 +60,18 @@ class Durations:
         return self._settled(followed, k, lambda passage: passage.moment(k)) if k else fmpq(1)
 
     def _settled(self, followed: Followed, lanes: int, measure: Callable[[Passage], Number]) -> Number:
+        def foreseen(levels: Levels) -> Estimate:
+            """A passage is dear to solve again, so the cut is first raised to where it is likely to do."""
+            self._require_room(levels, lanes)
+            series = _series(levels)
+            whole, error, ratio = series.derivative(fmpq(1), 0)
+            # A busy period is as long as the empty system is rare, and has that many chances to reach the cut.
+            from_empty = isinstance(followed, BusyPeriod) and not followed.discount
+            part = series.coefficient(0).value if from_empty else whole
+            return Estimate(part, SAFETY * error * _spread(levels) ** (2 * max(2, lanes)), ratio)
+
         def estimate(levels: Levels) -> Estimate:
+            self._require_room(levels, lanes)
             passage = self._passage(followed, levels.count)
             value = measure(passage)
             if value == 0:
@@ -66,11 +79,18 @@ class Durations:
             value *= self._recursion.rounding() ** 2
             if levels.ended:
                 return Estimate(value)
-            return Estimate(value, (value * passage.cut_error()).abs_upper(), _series(levels).ratio)
+            share = SAFETY * passage.escaped() * _spread(levels) ** (lanes + 1)
+            return Estimate(value, (value * share).abs_upper(), _series(levels).ratio)
 
-        if not followed.discount:
-            self._deepen(max(2, lanes), from_empty=isinstance(followed, BusyPeriod))
+        self._law.settle(foreseen)
         return self._law.settle(estimate)
+
+    def _require_room(self, levels: Levels, lanes: int) -> None:
+        """Each lane is solved as the stationary law was, and under a clock it takes in all the lanes before."""
+        passes = lanes * (lanes + 5) / 2 if self._network.clocks else lanes
+        Work().require_room(
+            levels.count * (passes * self._recursion.work_per_level + lanes * _OPERATIONS_PER_LEVEL)
+        )
 
     def _passage(self, followed: Followed, count: int) -> Passage:
         known, passage = self._passages.pop(followed, (0, None))
@@ -79,16 +99,11 @@ class Durations:
         self._passages = dict([*self._passages.items(), (followed, (count, passage))][-_KEPT_PASSAGES:])
         return passage
 
-    def _deepen(self, lanes: int, *, from_empty: bool) -> None:
-        """Raise the cut beforehand to where it is likely to be needed, since a passage is dear to solve again."""
 
-        def estimate(levels: Levels) -> Estimate:
-            series = _series(levels)
-            whole, error, ratio = series.derivative(fmpq(1), 0)
-            part = series.coefficient(0).value if from_empty else whole
-            return Estimate(part, SAFETY * error * arb(levels.count) ** (2 * lanes + 1), ratio)
-
-        self._law.settle(estimate)
+def _spread(levels: Levels) -> arb:
+    """About how many times longer than usual a passage lasts if it comes to the cut."""
+    whole, weighted = (_series(levels).derivative(fmpq(1), order).value for order in (0, 1))
+    return (2 * levels.count / (1 + arb(weighted) / whole)).upper()
 
 
 def _series(levels: Levels) -> Series:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from flint import arb, arb_poly, ctx
 
 from symretrial.numeric.balls import Number
-from symretrial.numeric.timers.kernel import Entry, Kernel
+from symretrial.numeric.timers.clocks import Entry
+from symretrial.numeric.timers.kernel import Kernel
 from symretrial.numeric.timers.work import Work
 
 _ZERO = arb(0)

@@ -5,36 +5,25 @@ stay = E[integral of exp(Q t) over t < T] and end = E[exp(Q T)]. Entry (m, n) is
 """
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from itertools import count, islice
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
 
 from symretrial.numeric.balls import working_precision
-from symretrial.numeric.timers.clocks import SPARE_BITS, Clock, Counts
+from symretrial.numeric.timers.clocks import SPARE_BITS, Clock, Counts, Entry, Rates
+from symretrial.numeric.timers.poles import ColumnWalk
 from symretrial.numeric.timers.work import Work
 
-Entry: TypeAlias = tuple[arb, arb]
-"""One entry of `stay` and of `end`."""
-
-_Fractions: TypeAlias = dict[fmpq, dict[int, arb]]
-"""A sum of terms c / (s + d)^(j + 1), as {d: {j: c}}."""
-
 _ZERO = arb(0)
-
-
-class Rates(NamedTuple):
-    """The total rate of leaving a level under a timer, and the rate of each jump that keeps it running."""
-
-    total: fmpq
-    steps: tuple[tuple[int, fmpq], ...] = ()
 
 
 class _Run:
     """A column over a stretch of levels whose rates repeat. It depends only on the distance n - m."""
 
-    def __init__(self, entries: Iterator[Entry]) -> None:
-        self._entries = entries
+    def __init__(self, walk: ColumnWalk, rates: Iterator[Rates]) -> None:
+        self.walk, self._entries = walk, map(walk.entry, rates)
         self.stay: list[arb] = []
         self.end: list[arb] = []
 
@@ -139,7 +128,7 @@ class Kernel:
         key = start, (level - start) % self.period
         if key not in self._runs:
             rates = (self._rates_of(start + (key[1] - distance) % self.period) for distance in count())
-            self._runs[key] = _Run(self._by_fractions(rates))
+            self._runs[key] = _Run(ColumnWalk(self._counts_at, self.reach, self._work), rates)
         return self._runs[key]
 
     def _add_column(self, first: int) -> None:
@@ -159,10 +148,9 @@ class Kernel:
         level, total = column.level, self._rates_of(column.level).total
         rows = range(first, column.run_start)
         tied = next((row for row in rows if self._rates[row].total == total), column.run_start)
-        if tied < column.run_start:
-            levels = range(level, tied - 1, -1)
-            entries = zip(levels, self._by_fractions(map(self._rates_of, levels)), strict=True)
-            column.early.update((row, entry) for row, entry in entries if row < column.run_start)
+        walk = copy(column.run.walk)
+        for row in range(column.run_start - 1, tied - 1, -1):
+            column.early[row] = walk.entry(self._rates[row])
         before = [
             (self._columns[origin], rate)
             for origin in range(max(first, level - self.reach), level)
@@ -181,21 +169,6 @@ class Kernel:
             gap = total - self._rates[row].total
             column.early[row] = stay / gap, end / gap
 
-    def _by_fractions(self, rates: Iterator[Rates]) -> Iterator[Entry]:
-        """A column from the diagonal upwards, by the partial fractions of that of 1 / (s - Q)."""
-        later: list[_Fractions] = []
-        for total, steps in rates:
-            onward = [(later[-jump], rate) for jump, rate in steps if jump <= len(later)]
-            fractions = _divided(_combined(onward), total) if later else {total: {0: arb(1)}}
-            later = [*later[-self.reach :], fractions]
-            self._work.spend(sum(map(len, fractions.values())) * (6 + 2 * len(onward)) + 10)
-            stay = end = _ZERO
-            for pole, terms in fractions.items():
-                counts = self._counts_at(pole, max(terms) + 1)
-                for j, factor in terms.items():
-                    stay, end = stay + factor * counts.stay[j], end + factor * counts.end[j]
-            yield stay, end
-
     def _counts_at(self, rate: fmpq, length: int) -> Counts:
         if rate not in self._counts or len(self._counts[rate].end) < length:
             if len(self._counts) > 4096:
@@ -204,30 +177,3 @@ class Kernel:
             self._work.spend(100 + 10 * length)
             self._counts[rate] = self._clock.counts(rate, length)
         return self._counts[rate]
-
-
-def _combined(parts: list[tuple[_Fractions, fmpq]]) -> _Fractions:
-    total: _Fractions = {}
-    for fractions, rate in parts:
-        for pole, terms in fractions.items():
-            sums = total.setdefault(pole, {})
-            for j, factor in terms.items():
-                sums[j] = sums[j] + factor * rate if j in sums else factor * rate
-    return total
-
-
-def _divided(fractions: _Fractions, rate: fmpq) -> _Fractions:
-    """The quotient by s + `rate`."""
-    quotient: _Fractions = {}
-    residues = []
-    for pole, terms in fractions.items():
-        if pole == rate:
-            quotient[pole] = {j + 1: factor for j, factor in terms.items()}
-            continue
-        quotient[pole], gap, carried = {}, rate - pole, _ZERO
-        for j in range(max(terms), -1, -1):
-            quotient[pole][j] = carried = (terms.get(j, _ZERO) - carried) / gap
-        residues.append(carried)
-    if residues:
-        quotient.setdefault(rate, {})[0] = -sum(residues)
-    return quotient

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from flint import arb, ctx, fmpq
 
-from symretrial.numeric.timers.clocks import Clock
+from symretrial.numeric.timers.clocks import Clock, Rates
 from symretrial.numeric.timers.elimination import Row
-from symretrial.numeric.timers.kernel import Kernel, Rates
+from symretrial.numeric.timers.kernel import Kernel
 from symretrial.numeric.timers.work import Work
 
 PASSING = 0

@@ -11,9 +11,8 @@ from symretrial.laws.law import Law
 from symretrial.models.phases.clocks import Clocks
 from symretrial.numeric.balls import to_fmpq
 from symretrial.numeric.rational import VARIABLE, RationalFunction
-from symretrial.numeric.timers.clocks import Clock, clock_of
+from symretrial.numeric.timers.clocks import Clock, Rates, clock_of
 from symretrial.numeric.timers.elimination import Row, add_weight
-from symretrial.numeric.timers.kernel import Rates
 from symretrial.numeric.timers.levels import END, FIRST_NODE, GONE, PASSING, STAY, Level, Network, Timer
 from symretrial.numeric.timers.rules import Orbit, Process, Step
 from symretrial.numeric.transitions import expiry

@@ -10,7 +10,6 @@ from flint import arb, fmpq
 from symretrial.errors import NotOffered, UndefinedError
 from symretrial.numeric.balls import Number
 from symretrial.numeric.rational import VARIABLE
-from symretrial.numeric.series import SAFETY
 from symretrial.numeric.timers.ageing import Lanes
 from symretrial.numeric.timers.crossing import Ladder
 from symretrial.numeric.timers.elimination import Row, add_weight
@@ -68,9 +67,9 @@ class Passage:
         )
         return self._mean(sum(flows, fmpq(0)) * factorial(k))
 
-    def cut_error(self) -> arb:
-        """An estimate of the relative error so far. A path that leaves at the cut may last long yet."""
-        return SAFETY * self._escaped * len(self._solution) ** (len(self._lanes) + 1)
+    def escaped(self) -> arb:
+        """The share of each lane's inflow that leaves at the cut, summed over the lanes so far."""
+        return self._escaped
 
     def _mean(self, total: Number) -> Number:
         begun = [flow for n in range(len(self._solution)) for _, flow in self._begun(n)]

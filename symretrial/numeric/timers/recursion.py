@@ -21,6 +21,8 @@ from symretrial.numeric.timers.work import Work
 
 LEVELS = 500_000
 _BYTES = 900_000_000
+_MARGIN_BITS = 24
+"""What the safety factor and a mean add to the fall of the weights that the bits ask for."""
 
 
 def column_of(levels: Sequence[Row], nodes: Row, factor: Number | int = 1) -> list[Number]:
@@ -45,7 +47,7 @@ class EmbeddedRecursion(Recursion):
         network = self.network
         if self._ladder is None:
             return self._ended(solve_whole(network, Work()), 1)
-        self._ladder.climb(self._count(count, self._ladder))
+        self._ladder.climb(max(count, self.first_count))
         if self._ladder.ended:
             return self._ended(self.solution(), self._ladder.rounding())
         assert self._tail is not None
@@ -70,17 +72,15 @@ class EmbeddedRecursion(Recursion):
         return self._ladder.rounding() if self._ladder else 1
 
     @property
-    def first_count(self) -> int:
-        """Below this, the tail could look thinner than it is."""
-        return self._tail.last_rise + 8 * self.network.reach if self._tail else 0
+    def work_per_level(self) -> float:
+        return self._ladder.work.done / self._ladder.count if self._ladder else 0
 
-    def _count(self, asked: int, ladder: Ladder) -> int:
+    @cached_property
+    def first_count(self) -> int:
+        """All the levels, or nearly as many as the total weight will need."""
         if self._tail is None:
-            assert self.network.top is not None
-            return self.network.top + 1
-        if ladder.count:
-            return asked
-        count = max(asked, self._tail.levels_for(self._bits, self.limit) + 8 * self.network.reach)
+            return (self.network.top or 0) + 1
+        count = self._tail.levels_for(self._bits + _MARGIN_BITS, self.limit) + 8 * self.network.reach
         if count > self.limit:
             raise self.too_far()
         return count

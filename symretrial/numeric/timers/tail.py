@@ -40,10 +40,11 @@ class Tail:
             return next(rising, regular)
 
     def levels_for(self, bits: int, most: int) -> int:
-        """A low estimate of the level at which the weights have fallen by this many bits; it stops at `most`."""
+        """A low estimate of the level where the weights have fallen by this many bits. It stops at `most`."""
         level, left = self.last_rise, bits * math.log(2)
-        if level <= _SHORT and (not self.least_ratio or left < -_SHORT * math.log(float(self.least_ratio))):
-            return level
+        at_last = left / -math.log(float(self.least_ratio)) if self.least_ratio else 0
+        if level + at_last <= _SHORT:
+            return level + int(at_last)
         while level <= most:
             step = level // 8 + 32
             rate = self._rate(level + step)

@@ -6,9 +6,9 @@ from flint import arb, ctx
 
 from symretrial.errors import UndefinedError
 from symretrial.numeric.balls import is_accurate, working_precision
+from symretrial.numeric.timers.clocks import Entry
 from symretrial.numeric.timers.dense import dense_entries
 from symretrial.numeric.timers.elimination import Elimination, Row, add_row, add_weight
-from symretrial.numeric.timers.kernel import Entry
 from symretrial.numeric.timers.levels import END, GONE, PASSING, STAY, Level, Network
 from symretrial.numeric.timers.rung import INFLOW
 from symretrial.numeric.timers.work import Work

@@ -4,7 +4,7 @@ from flint import ctx
 
 from symretrial.errors import LimitError
 
-OPERATIONS = 100_000_000
+OPERATIONS = 80_000_000
 """Operations on balls of ordinary precision: about half a minute."""
 
 
