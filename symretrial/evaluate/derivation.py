@@ -115,13 +115,21 @@ def _steps_to(system: System, target: Expr) -> tuple[Step, ...]:
     return tuple(steps)
 
 
+def _is_generating_function(equation: Equation) -> bool:
+    left = equation.left
+    return (
+        isinstance(left, Quantity) and left.name == "pgf" and bool(left.free_symbols) and not any(left.orders)
+    )
+
+
 def _whole_account(system: System) -> Derivation:
+    """Its result is the last account of the generating functions, or else where the method ends."""
     route.require_stable(system)
     solution = route.solution_of(system)
-    steps = solution.steps()
-    last = steps[-1].equations
-    results = tuple(x for x in last if isinstance(x.left, Quantity) and x.left.free_symbols) or last
-    return Derivation(system, steps + solution.overview(), results)
+    *earlier, last = solution.steps()
+    rest = (last, *solution.overview())
+    functions = (tuple(filter(_is_generating_function, step.equations)) for step in reversed(rest))
+    return Derivation(system, (*earlier, *rest), next(filter(None, functions), last.equations))
 
 
 def derive(system: System, quantity: str | None) -> Derivation:

@@ -13,7 +13,15 @@ SignOf = Callable[[Expr], int]
 """The sign of an expression at a typical point, or 0 if it is not known."""
 
 _INDEX_LETTERS = frozenset("ijklmnK") | {"sources", "servers"}
-_OPERATORS = (sympy.Sum, sympy.Product, sympy.Integral, sympy.Limit, sympy.Derivative, Coefficient)
+_OPERATORS = (
+    sympy.Sum,
+    sympy.RootSum,
+    sympy.Product,
+    sympy.Integral,
+    sympy.Limit,
+    sympy.Derivative,
+    Coefficient,
+)
 
 
 def is_negative_term(term: Expr) -> bool:

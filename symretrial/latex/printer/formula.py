@@ -195,6 +195,11 @@ class FormulaPrinter(LatexPrinter):
 
     _print_Product = _print_Sum
 
+    def _print_RootSum(self, expr: Any) -> str:
+        [root] = expr.fun.variables
+        roots = f"{self._print(root)}: {self._print(expr.poly.as_expr(root))} = 0"
+        return rf"\sum_{{{roots}}} {self._operand(expr.fun.expr)}"
+
     def _print_Integral(self, expr: Any) -> str:
         latex = self._operand(expr.function)
         for variable, *ends in expr.limits:

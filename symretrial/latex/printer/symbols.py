@@ -20,14 +20,13 @@ def variants(latex: str) -> Iterator[str]:
 
 
 class Symbols:
-    def __init__(self, notation: Notation, laws: Iterable[Symbol] = ()) -> None:
+    def __init__(self, notation: Notation, parameters: Iterable[Symbol] = ()) -> None:
         self.notation = notation
         self.parameters = {
             x.meaning: x.key for x in reversed(notation.entries) if x.meaning.is_Symbol and not x.variables
         }
-        self.ranks = {
-            x.meaning: place for place, x in enumerate(notation.entries) if not x.variables
-        } | dict.fromkeys(laws, 99)
+        self.ranks: dict[Expr, int] = dict.fromkeys(parameters, len(notation.entries))
+        self.ranks |= {x.meaning: place for place, x in enumerate(notation.entries) if not x.variables}
         self._names: dict[Basic, str] = dict(self.parameters)
         self._kept: set[str] = set()
         self._entries = sorted(

@@ -45,9 +45,7 @@ class Writer:
     def __init__(self, system: System, own: OwnNotation | None, load: Expr | None, sign_of: SignOf) -> None:
         asked, notation = notations(system, own)
         unnamed = {x.symbol for x in system.model.parameters.values()} - {x.meaning for x in asked.entries}
-        self.symbols = Symbols(
-            notation, laws=[x.symbol for x in system.model.parameters.values() if x.is_law]
-        )
+        self.symbols = Symbols(notation, [x.symbol for x in system.model.parameters.values()])
         self.abbreviations: list[Abbreviation] = []
         self._forced: dict[Expr, Expr] = {}
         parameters = frozenset(map(Symbol, system.open_parameters))
