@@ -52,10 +52,10 @@ def _ones(size: int) -> arb_mat:
 
 @cache
 def _row_scales(size: int) -> arb_mat:
-    """Halving each row in turn makes the diagonal win every tie for the pivot, so zeros stay exact."""
+    """Each row is a little smaller than the last, so the diagonal wins every tie for the pivot."""
     scales = arb_mat(size, size)
     for at in range(size):
-        scales[at, at] = -(arb(2) ** -at)
+        scales[at, at] = arb(at) / 2**24 - 1
     return scales
 
 

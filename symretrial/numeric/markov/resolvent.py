@@ -5,8 +5,8 @@ gains about 1.27 bits with each term, however far apart the rates are, and each 
 single elimination. Rounding is tracked; the error of stopping is estimated from the last terms.
 """
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from operator import mul
 
 from flint import acb, arb, ctx, fmpq
 
@@ -15,12 +15,12 @@ from symretrial.numeric.markov.elimination import require_work
 from symretrial.numeric.markov.passage import Passage, weighted
 from symretrial.numeric.series import SAFETY
 
-_TERMS_PER_BIT = 1
-_CANCELLED_BITS_PER_TERM = 2.6
+_CANCELLED_BITS_PER_TERM = 2
+_WHAT = "the waiting time's distribution"
 
 
 def term_count(bits: int) -> int:
-    return _TERMS_PER_BIT * bits + 32
+    return bits + 32
 
 
 def _chebyshev_coefficients(scale: arb, pole: fmpq, order: int, count: int) -> list[arb]:
@@ -44,22 +44,28 @@ def _chebyshev_moments(moments: list[arb]) -> list[arb]:
     return found
 
 
-def _series(
-    passage: Passage, start: Mapping[int, arb], ends: list[arb], t: Number, order: int, count: int
-) -> list[arb]:
+def _pole(t: Number, count: int) -> fmpq:
+    """A short rational near the g at which `count` terms gain the most."""
     mantissa, exponent = (arb(count) / arb(2).sqrt() / t).mid().man_exp()
     dropped = max(0, mantissa.bit_length() - 8)
-    pole = fmpq(mantissa >> dropped) * fmpq(2) ** int(exponent + dropped)
-    what = "the waiting time's distribution"
-    require_work(count * (4 * passage.size + count), what)
+    return fmpq(mantissa >> dropped) * fmpq(2) ** int(exponent + dropped)
+
+
+def _partial_series(
+    passage: Passage, start: Mapping[int, arb], ends: list[arb], t: Number, order: int, count: int
+) -> Iterator[list[arb]]:
+    """The first terms of the series: fewer than `count`, and then ever more."""
+    pole, most = _pole(t, count), count * 3 // 2
+    require_work(count * (4 * passage.size + count), _WHAT)
     elimination = passage.discounted(pole)
-    require_work(count * (elimination.solve_work + 2 * passage.size + count), what)
+    require_work(count * (elimination.solve_work + 2 * passage.size + count), _WHAT)
+    coefficients = _chebyshev_coefficients(arb(pole * t), pole, order, most)
     moments = [arb(weighted(start, ends))]
-    for _ in range(1, count):
-        ends = elimination.solve(passage.while_timed(ends, pole))
-        moments.append(arb(weighted(start, ends)))
-    coefficients = _chebyshev_coefficients(arb(pole * t), pole, order, count)
-    return [a * b for a, b in zip(coefficients, _chebyshev_moments(moments), strict=True)]
+    for stop in range(count * 3 // 4, most + 1, count // 8):
+        while len(moments) < stop:
+            ends = elimination.solve(passage.while_timed(ends, pole))
+            moments.append(arb(weighted(start, ends)))
+        yield list(map(mul, coefficients, _chebyshev_moments(moments)))
 
 
 def still_running(
@@ -67,16 +73,15 @@ def still_running(
 ) -> arb:
     """P(the time passes t > 0, and the outcome with these `chances` follows), or its derivative in t."""
     weights, ends = {at: arb(x).mid() for at, x in start.items()}, [arb(x).mid() for x in chances]
-    mass = arb(weighted(weights, ends))
-    doubt = sum(arb(x).rad() * chances[at] + x * arb(chances[at]).rad() for at, x in start.items())
-    doubt += sum(start.values()) * max(arb(x).rad() for x in chances)
+    doubt = sum(arb(x).rad() for x in start.values()) + max(arb(x).rad() for x in chances)
     if order:
         doubt *= (2 * max(sum(passage.row(at).values()) for at in range(passage.size))) ** order
     count = term_count(bits)
+    allowed = weighted(weights, ends) * (count / arb(t)) ** order / 2**bits
     while True:
-        with working_precision(ctx.prec + math.ceil(_CANCELLED_BITS_PER_TERM * count)):
-            terms = _series(passage, weights, ends, t, order, count)
-        error = SAFETY * max(term.mid().abs_upper() for term in terms[-count // 10 :])
-        if not error > mass * (count / arb(t)) ** order / 2**bits:
-            return sum(terms) + arb(0, (error + doubt).abs_upper())
-        count = count * 3 // 2
+        with working_precision(ctx.prec + _CANCELLED_BITS_PER_TERM * count):
+            for terms in _partial_series(passage, weights, ends, t, order, count):
+                error = SAFETY * max(term.abs_upper() for term in terms[-count // 10 :])
+                if not error > allowed:
+                    return sum(terms) + arb(0, (error + doubt).abs_upper())
+        count *= 2
