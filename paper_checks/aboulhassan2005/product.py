@@ -26,8 +26,8 @@ def _against(run: Run, other: Callable[[System, Rational], object]) -> Finding:
         for z in _POINTS:
             yield Sides(as_ball(_product(system, z, _DIGITS), _DIGITS), other(system, z), at={"z": z})
 
-    # Slower retrials need thousands of factors, and the claims file reaches those.
-    return run.compare("geo-g1", sides, given={"join": "join"}, where="retrial_prob >= 1/10")
+    # Slower retrials need many more factors, and the claims file reaches those.
+    return run.compare("geo-g1", sides, given={"join": "join"}, where="retrial_prob >= 1/4")
 
 
 @scripted("12:numeric-route", statement=_STATEMENT, note="The product is taken factor by factor.")

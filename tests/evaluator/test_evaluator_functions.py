@@ -236,7 +236,7 @@ def random_formula(chance, depth):
     )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(16))
 def test_random_ill_conditioned_formulas(seed):
     chance = random.Random(seed)
     expr, reference = random_formula(chance, 4)

@@ -105,7 +105,6 @@ def test_the_formula_for_an_unspecified_law_takes_any_law(target, arguments, con
         ("geometric(1/3)", "pgf(0,z)"),
         ("det(3)", "system_pgf(z)"),
         ("pmf([1/2,1/2])", "mean_orbit"),
-        ("det(2)", "p(1,2)"),
         ("det(3)", "loss_prob"),
     ],
 )

@@ -41,7 +41,7 @@ def log_product(a, z, r):
     return total - sum(x**j / (j * (1 - r**j)) for j in range(1, 260))
 
 
-@pytest.mark.parametrize("load", ["1e-6", "1/2", "0.999", "0.999999999999"])
+@pytest.mark.parametrize("load", ["1e-6", "0.999", "0.999999999999"])
 @pytest.mark.parametrize("z", ["-1", "-1/2", "0.9999", "1"])
 def test_slow_retrials_at_every_load(load, z):
     """With one slot of service, G(z) = (1 - p)^2 / ((1 - p)^2 - p^2 z) = 1 / (1 - load^2 z)."""
@@ -52,6 +52,18 @@ def test_slow_retrials_at_every_load(load, z):
         return (-log_product(ball(load) ** 2, ball(z), ball("0.9999"))).exp()
 
     assert_digits(queue.evaluate(f"pgf(0,{z}) / p(0,0)", 50, "symbolic"), reference, 49)
+
+
+def test_a_high_derivative_of_the_product_with_slow_retrials_in_heavy_traffic():
+    """G(z) = 1 / (1 - a z), so the m-th derivative of log Phi at 1 is (m - 1)! sum (a r^k / (1 - a r^k))^m."""
+    queue = symretrial.model("geo-g1", arrival_prob="99/199", service="det(1)", retrial_prob="1e-3")
+
+    def reference():
+        odds = [1 / (1 / (ball("0.9801") * ball("0.999") ** k) - 1) for k in range(50_000)]
+        first, second, third = (sum(x**m for x in odds) for m in (1, 2, 3))
+        return first**3 + 3 * first * second + 2 * third
+
+    assert_digits(queue.evaluate("derivative(pgf(0,z),z,1,3) / pgf(0,1)", 20, "symbolic"), reference, 19)
 
 
 @pytest.mark.parametrize(

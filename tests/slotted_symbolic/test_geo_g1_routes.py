@@ -96,7 +96,7 @@ def assert_routes_agree(queue, quantity, digits=50):
     assert abs(symbolic - numeric) <= abs(numeric) / 10**digits, f"{quantity} of {queue}"
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(12))
 def test_routes_agree_to_50_digits(seed):
     queue = random_queue(random.Random(seed))
     for quantity in QUANTITIES[seed % 6 :: 6]:

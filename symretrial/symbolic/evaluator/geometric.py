@@ -115,5 +115,13 @@ def _by_series(function: Function, x: Value, ratio: Value) -> Value | None:
 
 def _by_euler_maclaurin(function: Function, x: Value, ratio: Value) -> Value:
     step = log(ratio)
-    integral = Antiderivative(lambda w: function(w) / w, ZERO)(x) / -step
-    return integral + sum_less_integral(lambda k: function(x * exp(k * step)))
+
+    def term(k: Series) -> Value:
+        if type(x) is not Series:
+            return function(x * exp(k * step))
+        # One expansion in log w serves both variables, and is far cheaper than a series of series.
+        centre, h = x.split()
+        local = expand(lambda s: function(centre * exp(s)), k.order + terms_needed(h))
+        return _at(local, log(1 + h / centre) + k * step)
+
+    return Antiderivative(lambda w: function(w) / w, ZERO)(x) / -step + sum_less_integral(term)
