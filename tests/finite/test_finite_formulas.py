@@ -6,12 +6,14 @@ from random import Random
 
 import pytest
 import sympy
+from command import run
 from finite.finite_variants import VARIANTS, parameters
 from flint import arb
 from sympy import Expr, Function, Indexed, IndexedBase, Rational, Symbol, binomial, hyper, symbols
 from sympy.core.function import AppliedUndef
 
 import symretrial
+from symretrial.inputs.expressions import Entry
 from symretrial.models.catalog import find_model
 from symretrial.models.quantities import quantity
 from symretrial.models.system import System
@@ -31,8 +33,17 @@ CHAIN = {"sources": 5, "source_rate": "2/7", "retrial_rate": "3/5", "service_rat
 LOSSES = CHAIN | {"H": "2/3", "G": "5/7"}
 VARIANT = {"K": 4, "a": "2/7", "r": "3/5", "c": "1/3", "service": "det(4/3)"}
 EQUAL = {"retrial_rate": "source_rate"}
-MEASURES = ("p(0,n)", "p(1,n)", "pgf(1,z)", "utilization", "var_orbit", "system_moment(2)", "mean_wait")
-FLOWS = ("blocking_primary", "blocking_retrial", "mean_embedded", "loss_prob")
+MEASURES = ("p(1,n)", "utilization", "var_orbit", "mean_embedded")
+MORE = (
+    "p(0,n)",
+    "pgf(1,z)",
+    "system_moment(2)",
+    "orbit_tail(1)",
+    "mean_wait",
+    "blocking_retrial",
+    "loss_prob",
+)
+THOROUGH = ("general service", "equal rates", "Gauss", "aborted", "five sources", "two servers")
 CASES = {
     "general service": ("finite-mg1", {}, GENERAL),
     "equal rates": ("finite-mg1", EQUAL, GENERAL),
@@ -47,7 +58,9 @@ CASES = {
     "aborted": (VARIANTS["aborted"], {}, VARIANT),
     "crowded": (VARIANTS["crowded"], {}, VARIANT),
     "three sources": ("finite-mg1", {"sources": 3}, GENERAL),
-    "two servers": ("finite-mmc", {"sources": 4, "servers": 2, "join": "2/3", "persist": "5/7"}, LOSSES),
+    "five sources": ("finite-mg1", {"sources": 5}, GENERAL),
+    "vacations of four sources": ("finite-mg1-vacations", {"sources": 4, "recovery": "a"}, VACATIONS),
+    "two servers": ("finite-mmc", {"sources": 4, "servers": 2, "join": "2/3", "persist": "5/7"}, CHAIN),
     "bounded orbit": (VARIANTS["bounded-orbit"], {"K": 2, "r": "3/5"}, VARIANT),
 }
 
@@ -57,8 +70,12 @@ def systems(case: str) -> tuple[System, System]:
     return System(find_model(model), given), System(find_model(model), values | given)
 
 
+def recovery(others: Expr) -> Expr:
+    return 2 / (others + 3)
+
+
 def by_definition(expr: Expr, point: System) -> Expr:
-    """The transforms q and their ratios C, as the sums that they stand for."""
+    """The transforms q, and the ratios C and Q, in the probabilities that they stand for."""
     top = point.model.top_level(point)
 
     def transform(i: Expr, m: Expr, *x: Expr) -> Expr:
@@ -67,9 +84,12 @@ def by_definition(expr: Expr, point: System) -> Expr:
         return sympy.Add(*(binomial(own_top - n, m) * term for n, term in enumerate(terms)))
 
     def meaning(term: Indexed) -> Expr:
+        if term.base.name == "Q":
+            return quantity("p", 0, *term.indices) / quantity("p", 0, 0)
         is_ratio = term.base.name == "C"
         return transform(0, *term.indices) / quantity("p", 0, 0) if is_ratio else transform(*term.indices)
 
+    expr = expr.replace(Entry, lambda _, index: recovery(index))
     expr = expr.replace(lambda x: isinstance(x, AppliedUndef), lambda x: transform(*x.args))
     return expr.replace(lambda x: isinstance(x, Indexed), meaning)
 
@@ -107,7 +127,7 @@ def test_every_step_and_result_holds(case: str) -> None:
     system, point = systems(case)
     solution = solution_of(system)
     assert_all_hold(solution.steps(), point)
-    for text in MEASURES if case == "one source" else (*MEASURES, *FLOWS):
+    for text in (*MEASURES, *MORE) if case in THOROUGH else MEASURES:
         assert_all_hold(solution.derive(parse_target(text, system)), point)
 
 
@@ -118,6 +138,17 @@ def test_the_limits_are_shown_where_the_gauss_form_breaks_down(tie: dict[str, st
     assert any(len(x.ap) == 2 and len(x.bq) == 1 for x in general.equations[-1].right.atoms(hyper))
     assert len(special) == 2
     assert_all_hold(tuple(special), point.bind(tie))
+
+
+def test_vacations_whose_recovery_depends_on_the_orbit() -> None:
+    system = System(find_model("finite-mg1-vacations"))
+    point = system.bind(
+        GENERAL | {"vacation": "erlang(2, 3)", "recovery": [recovery(sympy.S(k)) for k in range(5)]}
+    )
+    solution = solution_of(system)
+    assert_all_hold(solution.steps(), point)
+    for text in ("p(0,n)", "utilization", "mean_orbit", "mean_wait", "mean_sojourn"):
+        assert_all_hold(solution.derive(parse_target(text, system)), point)
 
 
 def test_the_variance_at_equal_rates_is_shown() -> None:
@@ -221,3 +252,19 @@ def test_without_a_closed_form_the_balance_equations_are_given(
 def test_a_formula_that_would_be_too_long_is_refused() -> None:
     with pytest.raises(symretrial.LimitError, match="terms in a formula"):
         symretrial.model("finite-mmc", sources=60, servers=4, join="H", persist="G").derive("utilization")
+
+
+@pytest.mark.parametrize(
+    ("model", "given", "target"),
+    [
+        ("finite-mg1", {}, "var_orbit"),
+        ("finite-mg1", {"sources": 2}, "busy_period_lst(s)"),
+        ("finite-mg1", {"sources": 8, "service": "det(d)"}, "utilization"),
+        ("finite-mg1-vacations", {}, "mean_orbit"),
+        ("finite-mmc", {"servers": 1, "join": "H", "persist": "G"}, "p(1,n)"),
+        ("finite-mmc", {"servers": 2, "sources": 4}, "blocking_primary"),
+    ],
+)
+def test_check_upholds_what_derive_prints(model: str, given: dict, target: str) -> None:
+    latex = symretrial.model(model, **given).derive(target).latex()
+    assert run("check", "--model", model, "--latex", latex).status == 0

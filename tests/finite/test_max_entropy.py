@@ -4,12 +4,11 @@ import json
 from typing import Any
 
 import pytest
+from command import run
 from mpmath import mp, mpf
-from typer.testing import CliRunner
 
 from symretrial import InputError, LimitError, NotOffered
 from symretrial.approximations.entropy import MaxEntropy, max_entropy
-from symretrial.cli.app import app
 from symretrial.models.catalog import find_model
 from symretrial.models.system import System
 
@@ -83,8 +82,8 @@ def test_an_unbounded_orbit_is_refused() -> None:
 
 def test_the_command_says_that_it_approximates() -> None:
     arguments = ["maxent", "finite-mg1", *(f"{name}={value}" for name, value in VALUES.items())]
-    assert CliRunner().invoke(app, arguments).output.startswith("APPROXIMATION")
-    report = json.loads(CliRunner().invoke(app, [*arguments, "--json", "--moments", "1"]).output)
+    assert run(*arguments).out.startswith("APPROXIMATION")
+    report = json.loads(run(*arguments, "--json", "--moments", "1").out)
     assert report["approximation"] == "maximum entropy"
     assert len(report["states"]) == 16
     assert mp.almosteq(mpf(report["total_variation"]), approximate(moments=1).total_variation, 1e-9)

@@ -23,7 +23,7 @@ from symretrial.symbolic.finite.process import Exact
 from symretrial.symbolic.rational import Field, Ratio
 
 TRANSFORM_VALUES = 48
-FORMULA_TERMS = 5000
+FORMULA_TERMS = 2000
 
 Number = Any
 _S = Dummy("s")

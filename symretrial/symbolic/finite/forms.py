@@ -1,12 +1,15 @@
 """The form in which results about a finite population are shown."""
 
 from flint import fmpq, fmpq_mpoly
-from sympy import Add, Expr, Indexed, Mul, Rational
+from sympy import Add, Expr, Indexed, Mul, Poly, Rational, degree
 
+from symretrial.models.quantities import quantity
 from symretrial.models.system import System
 from symretrial.symbolic.rational import Field, Ratio, linear_form, to_rational
 from symretrial.symbolic.steps import Part
 from symretrial.symbolic.tidy import tidy
+
+UTILIZATION = quantity("utilization")
 
 _INDICES = ("j", "m", "n")
 _SEARCHED_TERMS = 30
@@ -42,7 +45,7 @@ def _nested(field: Field, factored: tuple[fmpq, list[tuple[fmpq_mpoly, int]]]) -
     def irreducible(factor: fmpq_mpoly) -> Expr:
         if len(factor) <= _PLAIN_TERMS:
             return field.expanded(factor)
-        rests = (factor.subs({at: 0}) for at, degree in enumerate(factor.degrees()) if degree)
+        rests = (factor.subs({at: 0}) for at, power in enumerate(factor.degrees()) if power)
         splits = ((rest.factor(), (factor - rest).factor()) for rest in rests)
         halves = min(splits, key=lambda split: sum(len(x) for _, factors in split for x, _ in factors))
         return Add(*(_nested(field, half) for half in halves))
@@ -60,3 +63,13 @@ def collected(system: System, form: Expr, unknowns: set[Expr] | None = None) -> 
 def written_length(expr: Expr) -> int:
     """How many symbols and numbers are written, with a named part as one."""
     return 1 if isinstance(expr, Part) or not expr.args else sum(map(written_length, expr.args))
+
+
+def by_utilization(system: System, expr: Expr) -> Expr:
+    """By powers of the utilization, where the result is a sum of them, and with the laws that are given."""
+    whole = short(system, expr)
+    above, below = whole.as_numer_denom()
+    if whole.has(UTILIZATION) and not (below / UTILIZATION ** degree(below, UTILIZATION)).has(UTILIZATION):
+        terms = Poly(above, UTILIZATION).terms()
+        whole = Add(*(short(system, c * UTILIZATION**k / below) for (k,), c in terms))
+    return system.specialize(whole)

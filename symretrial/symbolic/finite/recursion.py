@@ -13,12 +13,10 @@ from sympy import (
     IndexedBase,
     Integer,
     Piecewise,
-    Poly,
     Product,
     S,
     Sum,
     binomial,
-    degree,
     exp,
     expand_func,
     ff,
@@ -32,7 +30,7 @@ from symretrial.models.quantities import Quantity, quantity
 from symretrial.models.system import System
 from symretrial.symbolic.finite.balance import balance_step
 from symretrial.symbolic.finite.busy_period import busy_period_steps
-from symretrial.symbolic.finite.forms import collected, short
+from symretrial.symbolic.finite.forms import UTILIZATION, by_utilization, collected, short
 from symretrial.symbolic.finite.general import GeneralSolution
 from symretrial.symbolic.finite.transformed import Sequence, Transformed, image
 from symretrial.symbolic.finite.uniform import UniformChain
@@ -40,30 +38,29 @@ from symretrial.symbolic.rational import cancel, linear_form, solve_linear
 from symretrial.symbolic.series import INDEX, Series
 from symretrial.symbolic.steps import Equation, Part, Step
 
-_UTILIZATION = quantity("utilization")
 _ONE = Dummy("one")
 _MOMENT_WORK = 4
 _OVERVIEW = ("utilization", "mean_orbit", "arrival_flow", "mean_wait", "var_orbit")
 
 
-class _InverseTransform(Series):
+class InverseTransform(Series):
     """A sequence known by its transform. `first` gives the transform's first terms explicitly."""
 
     def __init__(self, top: Expr, sequence: Sequence, first: Sequence) -> None:
-        self._top, self._sequence, self._first = top, sequence, first
+        self.top, self.sequence, self._first = top, sequence, first
 
     def function(self, z: Expr) -> Expr:
-        term = z ** (self._top - INDEX) * (1 - z) ** INDEX * self._sequence(INDEX)
-        return Sum(term, (INDEX, 0, self._top))
+        term = z ** (self.top - INDEX) * (1 - z) ** INDEX * self.sequence(INDEX)
+        return Sum(term, (INDEX, 0, self.top))
 
     def at_one(self, k: int) -> Expr:
-        return image(expand_func(ff(LEVEL, k)), self._top, 0, self._first, S.Zero)
+        return image(expand_func(ff(LEVEL, k)), self.top, 0, self._first, S.Zero)
 
     def coefficient(self, n: Expr) -> Expr:
-        index = self._top - n + INDEX
-        total = Sum((-1) ** INDEX * binomial(index, INDEX) * self._sequence(index), (INDEX, 0, n))
+        index = self.top - n + INDEX
+        total = Sum((-1) ** INDEX * binomial(index, INDEX) * self.sequence(index), (INDEX, 0, n))
         # A transform that is known by name is 0 outside its range, but a formula for it is not.
-        return total if total.has(Indexed, AppliedUndef) else Piecewise((total, n <= self._top), (0, True))
+        return total if total.has(Indexed, AppliedUndef) else Piecewise((total, n <= self.top), (0, True))
 
 
 class RecursionSolution(GeneralSolution):
@@ -73,28 +70,21 @@ class RecursionSolution(GeneralSolution):
         super().__init__(system)
         self.chain = UniformChain(system)
         self.equations = Transformed(self.chain)
+        self.equations.require_polynomials(self.chain.states)
         self.m = system.fresh("m")
         recursion = self.equations.recursion(self.m)
         form = linear_form(recursion, recursion.atoms(Indexed))
-        self._terms = {int(q.indices[1] - self.m): c for q, c in form.items() if cancel(c) != 0}
-        if min(self._terms, default=0) != -1:
+        self.terms = {int(q.indices[1] - self.m): c for q, c in form.items() if cancel(c) != 0}
+        if min(self.terms, default=0) != -1:
             raise NotOffered("the transformed equations are a recursion only if the orbit falls by ones")
         self._solved: dict[Expr, dict[Expr, Expr]] = {}
 
     def leading_coefficients(self) -> list[Expr]:
-        leading = short(self.system, self._terms[max(self._terms)])
+        leading = short(self.system, self.terms[max(self.terms)])
         return [f for f in leading.as_ordered_factors() if not f.has(self.m)]
 
     def polish(self, expr: Expr) -> Expr:
-        """By powers of the utilization, where the result is a sum of them."""
-        whole = short(self.system, expr)
-        above, below = whole.as_numer_denom()
-        if whole.has(_UTILIZATION) and not (below / _UTILIZATION ** degree(below, _UTILIZATION)).has(
-            _UTILIZATION
-        ):
-            terms = Poly(above, _UTILIZATION).terms()
-            whole = Add(*(short(self.system, c * _UTILIZATION**k / below) for (k,), c in terms))
-        return self.system.specialize(whole)
+        return by_utilization(self.system, expr)
 
     def steps(self) -> tuple[Step, ...]:
         return self._steps
@@ -106,7 +96,7 @@ class RecursionSolution(GeneralSolution):
             self._densities(),
             self._idle_state(),
             self._recursion(),
-            self._norm(),
+            self.normalisation(),
         )
         return (balance_step(self.chain), *ours)
 
@@ -155,12 +145,15 @@ class RecursionSolution(GeneralSolution):
         return Step("Transformed balance", text, (balance, *starts))
 
     def _recursion(self) -> Step:
-        terms = (self.polish(c) * self.equations.of_idle(self.m + shift) for shift, c in self._terms.items())
+        terms = (
+            by_utilization(self.system, c) * self.equations.of_idle(self.m + shift)
+            for shift, c in self.terms.items()
+        )
         text = "Eliminate the densities. From the highest m down, each equation gives the next lower term."
         return Step("Recursion", text, (Equation(Add(*terms), S.Zero, self._within(self.equations.top, 1)),))
 
     @cached_property
-    def _total(self) -> Expr:
+    def total(self) -> Expr:
         return Add(*(self.equations.time(i, S.Zero) for i in self.chain.states))
 
     def _in_ratios(self, form: Expr) -> Expr:
@@ -169,7 +162,7 @@ class RecursionSolution(GeneralSolution):
         renamed = form.xreplace({q: ratios[q.indices[1]] for q in form.atoms(Indexed)})
         return self.system.specialize(collected(self.system, renamed))
 
-    def _norm(self) -> Step:
+    def normalisation(self) -> Step:
         eq = self.equations
         if self._product is not None:
             text = "The recursion has two terms, so it gives a product. The probabilities sum to 1."
@@ -179,17 +172,17 @@ class RecursionSolution(GeneralSolution):
         text = "Let C_m solve the recursion with 1 as its highest term. The probabilities sum to 1."
         scaled = Equation(eq.of_idle(self.m), self._in_ratios(eq.of_idle(self.m)) * eq.of_idle(eq.top))
         return Step(
-            "Normalisation", text, (scaled, Equation(eq.of_idle(eq.top), 1 / self._in_ratios(self._total)))
+            "Normalisation", text, (scaled, Equation(eq.of_idle(eq.top), 1 / self._in_ratios(self.total)))
         )
 
     @cached_property
     def _product(self) -> Expr | None:
         """The idle state's transform at m, if the recursion has only two terms."""
-        first = self._explicit(self.equations.of_idle(S.Zero)) if max(self._terms) == 0 else _UTILIZATION
-        if first.has(_UTILIZATION, Indexed):
+        first = self._explicit(self.equations.of_idle(S.Zero)) if max(self.terms) == 0 else UTILIZATION
+        if first.has(UTILIZATION, Indexed):
             return None
         j = self.system.fresh("j")
-        ratio = self.polish(-self._terms[-1] / self._terms[0]).xreplace({self.m: j})
+        ratio = self.polish(-self.terms[-1] / self.terms[0]).xreplace({self.m: j})
         return self.polish(first) * Product(ratio, (j, 1, self.m))
 
     @cached_property
@@ -203,21 +196,21 @@ class RecursionSolution(GeneralSolution):
         """A form in the transform's first terms, which the first equations tie to the utilization."""
         needed = form.atoms(Indexed)
         if not needed <= self._solved.keys():
-            order = max(int(q.indices[1]) for q in needed) - max(self._terms)
+            order = max(int(q.indices[1]) for q in needed) - max(self.terms)
             require_within(
                 order * len(self.equations.timed), _MOMENT_WORK, "a moment's order times the timers"
             )
             rows = range(1, 1 + max(int(q.indices[1]) for q in needed))
-            known = [self._total - _ONE, *(self.equations.recursion(Integer(m)) for m in rows)]
-            known += [] if self._at_work is None else [self._at_work - _UTILIZATION]
+            known = [self.total - _ONE, *(self.equations.recursion(Integer(m)) for m in rows)]
+            known += [] if self._at_work is None else [self._at_work - UTILIZATION]
             unknowns = sorted(needed.union(*(x.atoms(Indexed) for x in known)), key=lambda q: -q.indices[1])
             self._solved = {q: {q: S.One} for q in unknowns} | solve_linear(
-                known, [*unknowns, _UTILIZATION, _ONE]
+                known, [*unknowns, UTILIZATION, _ONE]
             )
         values = {q: Add(*(c * x for x, c in self._solved[q].items())) for q in needed}
         return form.xreplace(values).xreplace({_ONE: S.One})
 
-    def _series(self, i: int, transform: Callable[[int, Expr], Expr], named: Sequence) -> Series:
+    def series(self, i: int, transform: Callable[[int, Expr], Expr], named: Sequence) -> Series:
         """`named` serves while the idle state's transform is known only by its recursion."""
 
         def first(m: Expr) -> Expr:
@@ -231,17 +224,17 @@ class RecursionSolution(GeneralSolution):
                 return Piecewise((self.polish(first(S.Zero)), Eq(m, 0)), (term, True))
             return term
 
-        return _InverseTransform(self.chain.tops[i], named if self._product is None else closed, first)
+        return InverseTransform(self.chain.tops[i], named if self._product is None else closed, first)
 
     def partial(self, i: int) -> Series:
-        return self._series(i, self.equations.time, lambda m: self.equations.q[i, m])
+        return self.series(i, self.equations.time, lambda m: self.equations.q[i, m])
 
     def expiry(self, i: int) -> Series:
-        return self._series(i, self.equations.ends, lambda m: self.equations.ends(i, m, named=True))
+        return self.series(i, self.equations.ends, lambda m: self.equations.ends(i, m, named=True))
 
     def own_steps(self, target: Quantity) -> tuple[Step, ...] | None:
-        if target == _UTILIZATION and self._at_work is not None and self._product is None:
-            result = 1 - self._in_ratios(self._total - self._at_work) / self._in_ratios(self._total)
+        if target == UTILIZATION and self._at_work is not None and self._product is None:
+            result = 1 - self._in_ratios(self.total - self._at_work) / self._in_ratios(self.total)
             return (Step("Utilization", "Take m = 0 in the states that serve.", (Equation(target, result),)),)
         if target.name == "busy_period_lst" or (target.name == "busy_period_moment" and target.args[0] != 0):
             return busy_period_steps(self.equations, target)

@@ -1,6 +1,7 @@
 """Chooses among the methods for a finite orbit, quantity by quantity."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 
 from mpmath import mpf
@@ -10,15 +11,18 @@ from symretrial.errors import LimitError, NotOffered
 from symretrial.models.quantities import Quantity
 from symretrial.models.system import System
 from symretrial.symbolic.finite.balance import balance_step
+from symretrial.symbolic.finite.continued import FractionSolution
 from symretrial.symbolic.finite.hypergeometric import HypergeometricSolution
 from symretrial.symbolic.finite.recursion import RecursionSolution
+from symretrial.symbolic.finite.regenerative import RegenerativeSolution
 from symretrial.symbolic.finite.sized import SizedSolution
 from symretrial.symbolic.finite.uniform import UniformChain
 from symretrial.symbolic.solution import Solution
 from symretrial.symbolic.steps import NoClosedForm, Step
 
-EXPLICIT_LEVELS = 12
-"""Up to this orbit size a result is one rational function, even where a hypergeometric form exists."""
+# Up to these orbit sizes a result is one rational function, even where it has a form for every size.
+_PLAIN_LEVELS = 12
+_PLAIN_LEVELS_WITH_TIMERS = 3
 
 _Method = Callable[[System], Solution]
 
@@ -28,7 +32,7 @@ class FiniteSolution(Solution):
 
     def __init__(self, system: System) -> None:
         super().__init__(system)
-        self._made: dict[_Method, Solution | NotOffered] = {}
+        self._made: dict[_Method, Solution | NotOffered | LimitError] = {}
 
     def load(self) -> None:
         return None
@@ -44,54 +48,56 @@ class FiniteSolution(Solution):
 
     def derive(self, target: Quantity) -> tuple[Step, ...]:
         shown = self.steps()
-        refusals: list[NotOffered | LimitError] = []
+        refusals: dict[_Method, NotOffered | LimitError] = {}
         for method in self._methods(target):
             try:
                 solution = self._solution(method)
                 result = solution.derive(target)
             except (NotOffered, LimitError) as refusal:
-                refusals.append(refusal)
+                refusals[method] = refusal
                 continue
-            follows = method is SizedSolution and isinstance(self._account, RecursionSolution)
-            return result if follows else (*(x for x in solution.steps() if x not in shown), *result)
+            return (*(x for x in solution.steps() if x not in shown and method is not SizedSolution), *result)
         if isinstance(self._made[SizedSolution], NotOffered):
-            reason = f"{target} has no formula for every size; {self._made[SizedSolution]}"
-            raise NoClosedForm(reason, shown)
-        raise refusals[self._methods(target).index(SizedSolution)]
+            raise NoClosedForm(f"{target} has no formula for every size; {refusals[SizedSolution]}", shown)
+        raise refusals[SizedSolution]
 
-    @cached_property
-    def _is_small(self) -> bool:
+    def _is_within(self, levels: int) -> bool:
         top = self.system.model.top_level(self.system)
-        return bool(top.is_Integer and top <= EXPLICIT_LEVELS)
+        return bool(top.is_Integer and top <= levels)
 
-    def _methods(self, target: Quantity) -> list[_Method]:
-        kinds = zip(target.spec.kinds, target.args, strict=True)
-        if self._is_small and not any(kind == "count" and x.free_symbols for kind, x in kinds):
-            return [SizedSolution, HypergeometricSolution, RecursionSolution]
-        return [HypergeometricSolution, SizedSolution, RecursionSolution]
+    def _methods(self, target: Quantity | None = None) -> list[_Method]:
+        """In the order of preference. Those that end in a recursion come last."""
+        last: list[_Method] = [RecursionSolution, RegenerativeSolution]
+        if not self._is_memoryless:
+            is_short = self._is_within(_PLAIN_LEVELS_WITH_TIMERS)
+            return (
+                [SizedSolution, FractionSolution, *last]
+                if is_short
+                else [FractionSolution, SizedSolution, *last]
+            )
+        kinds = zip(target.spec.kinds, target.args, strict=True) if target else ()
+        if self._is_within(_PLAIN_LEVELS) and not any(
+            kind == "count" and x.free_symbols for kind, x in kinds
+        ):
+            return [SizedSolution, HypergeometricSolution, *last]
+        return [HypergeometricSolution, SizedSolution, *last]
 
     @cached_property
     def _account(self) -> Solution:
-        """The method whose steps are shown first."""
-        methods: list[_Method] = [HypergeometricSolution, RecursionSolution, SizedSolution]
-        if self._is_small:
-            methods = [SizedSolution] if self._is_memoryless else methods[1:]
-        reasons = {}
+        """The method whose steps are shown first. With timers, plain elimination tells the least."""
+        methods = self._methods()
+        if not self._is_memoryless:
+            methods.sort(key=lambda method: method is SizedSolution)
+            if self._is_within(_PLAIN_LEVELS_WITH_TIMERS):
+                methods.remove(FractionSolution)
         for method in methods:
-            try:
+            with suppress(NotOffered, LimitError):
                 return self._solution(method)
-            except NotOffered as reason:
-                reasons[method] = reason
-        cause = reasons.get(HypergeometricSolution if self._is_memoryless else RecursionSolution)
-        causes = (
-            f"{cause}; and {reasons[SizedSolution]}" if self._has_known_states else reasons[SizedSolution]
-        )
-        message = f"the derivation stops after the balance equations: {causes}"
+        causes = [self._made[SizedSolution]]
+        if self.system.model.reported_states(self.system) is not None:
+            causes.insert(0, self._made[HypergeometricSolution if self._is_memoryless else RecursionSolution])
+        message = f"the derivation stops after the balance equations: {'; and '.join(map(str, causes))}"
         raise NoClosedForm(message, (balance_step(UniformChain(self.system)),))
-
-    @property
-    def _has_known_states(self) -> bool:
-        return self.system.model.reported_states(self.system) is not None
 
     @cached_property
     def _is_memoryless(self) -> bool:
@@ -101,9 +107,9 @@ class FiniteSolution(Solution):
         if method not in self._made:
             try:
                 self._made[method] = method(self.system)
-            except NotOffered as refusal:
+            except (NotOffered, LimitError) as refusal:
                 self._made[method] = refusal
         made = self._made[method]
-        if isinstance(made, NotOffered):
+        if not isinstance(made, Solution):
             raise made
         return made

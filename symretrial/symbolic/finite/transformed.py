@@ -1,6 +1,6 @@
 """The supplementary-variable equations under the discrete transformation, for a symbolic index m."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from math import comb
 
@@ -66,16 +66,16 @@ class Transformed:
             raise NotOffered("the discrete transformation needs just one server state without a timer")
         (self.idle,) = set(chain.states) - set(self.timed)
         self.top = chain.tops[self.idle]
-        self._require_polynomials()
+        self.require_polynomials(self.timed)
         self._require_no_cycle()
         self._decays = {i: self._decay(i) for i in self.timed}
 
-    def _require_polynomials(self) -> None:
-        for move in (move for i in self.chain.states for move in self.chain.changes(i)):
+    def require_polynomials(self, states: Iterable[int]) -> None:
+        for move in (move for i in states for move in self.chain.changes(i)):
             if move.weight.is_polynomial(LEVEL) is not True:
                 raise NotOffered(
                     f"the discrete transformation needs rates that are polynomials in n, and that of rule "
-                    f"{move.rule} is none: give a list one value, which may be a symbol"
+                    f"{move.rule} is none"
                 )
 
     def _require_no_cycle(self) -> None:
