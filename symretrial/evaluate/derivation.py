@@ -13,6 +13,7 @@ import sympy
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
+from symretrial.budget import algebra
 from symretrial.errors import NotOffered, UnstableError
 from symretrial.evaluate.stability import with_condition
 from symretrial.models.quantities import Quantity
@@ -59,13 +60,13 @@ class Derivation:
         """The final equation. `notation` is a [notation] table, or a file that holds one."""
         from symretrial.evaluate.formats import bare_latex
 
-        return bare_latex(self, notation)
+        return algebra(lambda: bare_latex(self, notation))
 
     def text(self, notation: NotationSource = None) -> str:
         """The whole account as plain text."""
         from symretrial.evaluate.formats import plain_account
 
-        return plain_account(self, notation)
+        return algebra(lambda: plain_account(self, notation))
 
     def tex(self, notation: NotationSource = None) -> str:
         """The whole account as a LaTeX document, with a numeric confirmation."""
@@ -136,8 +137,8 @@ def derive(system: System, quantity: str | None) -> Derivation:
     """Without a quantity: the stationary law as the result, and the main measures after it."""
     try:
         if quantity is None:
-            return _whole_account(system)
-        steps = _steps_to(system, parse_target(quantity, system))
+            return algebra(lambda: _whole_account(system))
+        steps = algebra(lambda: _steps_to(system, parse_target(quantity, system)))
     except UnstableError as error:
         raise with_condition(error, system) from None
     return Derivation(system, steps, steps[-1].equations[-1:])

@@ -7,6 +7,7 @@ from flint import arb, fmpq
 from mpmath import mp, mpf
 from mpmath.libmp import from_man_exp, from_rational
 
+from symretrial import limits
 from symretrial.numeric.balls import Number, bits_for, working_precision
 
 _SMALLEST_FIXED_EXPONENT = -5
@@ -25,6 +26,7 @@ def _scaled_ends(value: Number) -> tuple[list[fmpq], int]:
     if value.is_zero():
         return [fmpq(0)] * 3, 0
     mantissa, exponent = value.abs_upper().man_exp()
+    limits.require_within(abs(int(exponent)) * 3 // 10, limits.DECIMAL_EXPONENT, "the value's power of ten")
     shift = int((int(exponent) + mantissa.bit_length()) * math.log10(2))
     shift = shift if abs(shift) > _DOUBLE_EXPONENTS else 0
     with working_precision(value.bits() + 64):

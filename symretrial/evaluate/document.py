@@ -10,6 +10,7 @@ import sympy
 from sympy import Symbol
 
 from symretrial import __version__
+from symretrial.budget import algebra
 from symretrial.errors import RoutesDisagree, SymretrialError
 from symretrial.evaluate.answers import expression_answer
 from symretrial.evaluate.example import Example
@@ -139,7 +140,7 @@ def _confirmations(derivation: Derivation, writer: Writer) -> Iterator[str]:
 
 def tex_document(derivation: Derivation, notation: NotationSource) -> str:
     model, writer = derivation._system.model, writer_for(derivation, notation)
-    steps = list(_steps(derivation, writer))
+    steps = algebra(lambda: list(_steps(derivation, writer)))
     lines = [
         f"% Written by symretrial {__version__}.",
         PREAMBLE + r"\begin{document}",

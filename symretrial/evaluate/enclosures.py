@@ -76,9 +76,7 @@ def enclose(expr: Expr, system: System, atom_value: AtomValue, digits: int) -> N
         if attempt and is_accurate(value, bits_for(working_digits(digits))):
             return value
     if not value.is_finite():
-        raise UndefinedError(
-            "the quantity has no finite value here, or divides by what cannot be told from 0"
-        )
+        raise UndefinedError("it overflows, or divides by what cannot be told from 0")
     if not value.contains(0):
         raise LimitError(f"{digits} digits of the value cannot be had: ask for fewer")
     size = value.abs_upper().str(2, radius=False)

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from mpmath import mpf
 from sympy import Expr, Rational
 
+from symretrial.budget import algebra
 from symretrial.models.quantities import Quantity
 from symretrial.models.system import System
 from symretrial.symbolic.steps import Step
@@ -47,4 +48,4 @@ class Solution(ABC):
         """The value, exact or with a relative error below 10**-digits, when nothing is left open."""
         from symretrial.symbolic.evaluator import value_of
 
-        return value_of(self.derive(target)[-1].equations[-1].right, digits)
+        return value_of(algebra(lambda: self.derive(target))[-1].equations[-1].right, digits)

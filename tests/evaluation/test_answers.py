@@ -9,7 +9,7 @@ import sympy
 from command import run
 
 import symretrial
-from symretrial import InputError, LimitError, UnstableError
+from symretrial import InputError, LimitError, UnstableError, limits
 from symretrial.numeric import route as numeric_route
 from symretrial.numeric.balls import working_precision
 from symretrial.symbolic import route as symbolic_route
@@ -114,6 +114,9 @@ def test_a_broken_route_gives_exit_3_and_no_value(broken, monkeypatch):
         ([*MM1, "-q", "pgf(0,3)"], "between -1 and 1"),
         ([*MM1, "-q", "1/p(5,0)"], "undefined"),
         ([*MM1, "-q", "load", "--digits", "1001"], "limit of 1,000"),
+        ([*MM1, "-q", "2^(mean_orbit * 10^30)"], "power of ten"),
+        ([*MM1, "-q", "orbit_moment(10^9)"], "past the limit"),
+        (["mm1", "arrival_rate=1-1e-12", *MM1[2:], "-q", "mean_orbit", "--route", "numeric"], "its limit"),
         ([*MM1, "-q", "load", "--digits", "0"], "from 1 to 1,000"),
         ([*MM1, "-q", "load", "--route", "fast"], "unknown route"),
         ([*MM1, "join", "-q", "load"], "NAME=VALUE"),
@@ -126,6 +129,13 @@ def test_bad_input_gets_exit_2_and_its_cause(arguments, cause):
     outcome = run("eval", *arguments)
     assert (outcome.status, outcome.out) == (2, "")
     assert cause in outcome.err
+
+
+def test_algebra_that_passes_its_time_leaves_the_answer_to_the_numeric_route(monkeypatch):
+    monkeypatch.setattr(limits, "ALGEBRA_SECONDS", 0)
+    found = queue().answer("orbit_moment(100)", 5)
+    assert found.routes == ("numeric",)
+    assert "limit of 0 seconds" in found.note
 
 
 def test_an_unstable_queue_still_has_a_load():

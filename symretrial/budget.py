@@ -7,6 +7,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
+from symretrial import limits
+from symretrial.errors import LimitError
+
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.05
@@ -66,3 +69,14 @@ def within(seconds: float, work: Callable[[], T]) -> T:
         if not watchdog.fired:
             raise  # it is meant for an enclosing budget
         raise OutOfTime from None
+
+
+def algebra(work: Callable[[], T]) -> T:
+    """A derivation or its printing, refused once it passes the limit on their time."""
+    try:
+        return within(limits.ALGEBRA_SECONDS, work)
+    except OutOfTime:
+        raise LimitError(
+            f"the algebra passed the limit of {limits.ALGEBRA_SECONDS} seconds of processor time: give more of"
+            " the parameters values, or ask for the numeric route"
+        ) from None
