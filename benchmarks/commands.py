@@ -64,7 +64,8 @@ def main() -> None:
     for direction, commands in GROWTH.items():
         usual, large = map(ours, commands)
         print(
-            f"{direction}: {usual.seconds:.1f} to {large.seconds:.1f} s ({large.seconds / usual.seconds:.1f} times),"
+            f"{direction}: {usual.seconds:.1f} to {large.seconds:.1f} s"
+            f" ({large.seconds / usual.seconds:.1f} times),"
             f" {usual.megabytes:.0f} to {large.megabytes:.0f} MB"
         )
 

@@ -77,6 +77,6 @@ def algebra(work: Callable[[], T]) -> T:
         return within(limits.ALGEBRA_SECONDS, work)
     except OutOfTime:
         raise LimitError(
-            f"the algebra passed the limit of {limits.ALGEBRA_SECONDS} seconds of processor time: give more of"
-            " the parameters values, or ask for the numeric route"
+            f"the algebra passed the limit of {limits.ALGEBRA_SECONDS} seconds of processor time: give more"
+            " of the parameters values, or ask for the numeric route"
         ) from None

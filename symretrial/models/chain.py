@@ -11,8 +11,9 @@ from sympy import Basic, Expr, Integer
 
 from symretrial import limits
 from symretrial.errors import InputError, NotOffered
+from symretrial.inputs.expressions import Entry
 from symretrial.inputs.graphs import closed_classes
-from symretrial.models.compiled import StateFunction, compile_exact
+from symretrial.models.compiled import NoEntry, StateFunction, compile_exact
 from symretrial.models.description import LEVEL, STATE, Event
 from symretrial.models.eventual import eventual_form
 from symretrial.models.rules import Rule, RuleModel
@@ -153,9 +154,19 @@ class Chain:
                 state, level = to_state(i, n), to_level(i, n)
             except ZeroDivisionError:
                 raise fault(rule.number, i, n, "it divides by zero") from None
+            except NoEntry:
+                raise self.short_list(rule.number, i, n) from None
             except InputError as error:
                 raise fault(rule.number, i, n, error) from None
             yield _move(rule, i, n, state, level, value)
+
+    def short_list(self, rule: int, i: int, n: int) -> InputError:
+        at = {STATE: Integer(i), LEVEL: Integer(n)}
+        entries = sympy.Tuple(*_parts(self.model.rules[rule - 1])).atoms(Entry)
+        wanted = " or ".join(sorted(f"{x.args[0]}[{x.args[1].xreplace(at)}]" for x in entries))
+        return fault(
+            rule, i, n, f"the list has no entry {wanted}, counted from 0: give a longer list, or one number"
+        )
 
     def exact_moves(self, i: int, n: int) -> tuple[Move[Fraction], ...]:
         """The same with `Fraction` weights, and far faster, when no number is left open."""

@@ -25,9 +25,13 @@ def _power(base: Fraction, exponent: Fraction) -> Fraction:
     return Fraction(base) ** int(exponent)
 
 
+class NoEntry(InputError):
+    """An index lies outside its list."""
+
+
 def _entry(values: tuple[Fraction, ...], index: Fraction) -> Fraction:
     if index.denominator != 1 or not 0 <= index < len(values):
-        raise InputError(f"it needs entry {index}, counted from 0, of a list of length {len(values)}")
+        raise NoEntry
     return values[int(index)]
 
 

@@ -10,6 +10,7 @@ from sympy import Integer
 
 from symretrial import limits
 from symretrial.errors import InputError, NotOffered, SymretrialWarning
+from symretrial.inputs.expressions import Entry
 from symretrial.models.chain import Chain, Move, chain_of, fault
 from symretrial.models.description import LEVEL, STATE
 from symretrial.models.eventual import sign_changes
@@ -31,6 +32,8 @@ def _check_move(chain: Chain, i: int, n: int, move: Move[Any]) -> None:
     level, top = n + move.jump, chain.top_level
     if isinstance(move.weight, sympy.Expr) and move.weight.has(sympy.zoo, sympy.nan):
         raise fault(move.rule, i, n, "it divides by zero")
+    if isinstance(move.weight, sympy.Expr) and any(not x.args[0].is_Symbol for x in move.weight.atoms(Entry)):
+        raise chain.short_list(move.rule, i, n)
     if _is_negative(move.weight):
         raise fault(move.rule, i, n, f"its {'prob' if move.timer else 'rate'} is negative: {move.weight}")
     if move.state not in chain.states:

@@ -119,7 +119,13 @@ class System:
 
     def require_concrete(self) -> None:
         if missing := self.open_parameters:
-            raise InputError(f"missing a value for {', '.join(missing)}: give it as {missing[0]}=...")
+            users = [
+                name
+                for name, x in self.given.items()
+                if name != missing[0] and Symbol(missing[0]) in x.free_symbols
+            ]
+            source = f", which the value of {users[0]} uses as a symbol" if users else ""
+            raise InputError(f"missing a value for {', '.join(missing)}: give {missing[0]}=...{source}")
 
     def law(self, name: str) -> Law | None:
         """The law given for this parameter, or None if it is open."""

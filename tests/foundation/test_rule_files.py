@@ -127,3 +127,9 @@ def test_only_our_errors_escape_the_rule_reader(key, value, rule):
     (document if key in TOP_KEYS.split() else document["rule"][rule])[key] = value
     with suppress(SymretrialError):
         assert symretrial.model(document, **VALUES).params["lam"] == "1/4"
+
+
+@pytest.mark.parametrize("more", [{}, {"source_rate": 1, "retrial_rate": 1}])
+def test_a_list_that_is_too_short_is_named(more):
+    with pytest.raises(InputError, match=r"no entry recovery\[2\]"):
+        symretrial.model("finite-mg1-vacations", sources=3, recovery=["1/2", "1/3"], **more)
