@@ -133,9 +133,9 @@ def mending(refutation: Refutation, original: Claim) -> str:
     return "mended otherwise" if found else "not mended"
 
 
-def main(count: int = 1000, searches: int = 200) -> None:
+def main(count: int = 1000, searches: int = 200, papers: Sequence[str] = PAPERS) -> None:
     start = time.process_time()
-    claims = true_claims(PAPERS)
+    claims = true_claims(papers)
     verdicts: Counter[str] = Counter()
     refuted = []
     for kind, claim, original in mutants(claims, count):

@@ -8,13 +8,13 @@ from functools import cached_property
 import sympy
 from sympy.logic.boolalg import Boolean
 
+from symretrial.budget import OutOfTime, within
 from symretrial.errors import LimitError
 from symretrial.inputs.names import unknown_name
 from symretrial.latex.given import split_given
 from symretrial.latex.notation import Entry
 from symretrial.latex.reader import read
 from symretrial.latex.reading import Reading, Unreadable
-from symretrial.verify.budget import OutOfTime, within
 from symretrial.verify.results import Verdict
 from symretrial.verify.setting import Setting
 from symretrial.verify.trial import Trial

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from symretrial.budget import OutOfTime, within
 from symretrial.errors import LimitError, NotOffered
 from symretrial.inputs.names import shorten
 from symretrial.latex.reading import Reading, Unreadable
-from symretrial.verify.budget import OutOfTime, within
 from symretrial.verify.claims import Claim
 from symretrial.verify.proof import is_proved
 from symretrial.verify.results import Finding

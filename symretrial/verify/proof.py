@@ -7,13 +7,13 @@ from typing import TypeVar
 import sympy
 from sympy import Derivative, Dummy, Expr, Limit, Subs, Symbol
 
+from symretrial.budget import OutOfTime, within
 from symretrial.errors import NotOffered, SymretrialError
 from symretrial.latex.reading import WHOLE_KINDS
 from symretrial.models.quantities import Quantity, quantity
 from symretrial.models.rules import RuleModel
 from symretrial.models.system import System
 from symretrial.symbolic import route
-from symretrial.verify.budget import OutOfTime, within
 from symretrial.verify.identity import carried_out, is_zero
 from symretrial.verify.points.roles import roles_of
 from symretrial.verify.tally import Tally

@@ -2,9 +2,9 @@
 
 from itertools import islice
 
+from symretrial.budget import OutOfTime, within
 from symretrial.errors import SymretrialError
 from symretrial.latex.reading import Reading
-from symretrial.verify.budget import OutOfTime, within
 from symretrial.verify.claims import Claim
 from symretrial.verify.trial import Sides, Trial
 

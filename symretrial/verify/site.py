@@ -10,6 +10,7 @@ from flint import arb, fmpq
 from sympy import Dummy, Rational, Symbol, Tuple
 
 from symretrial import limits
+from symretrial.budget import Interruption
 from symretrial.errors import LimitError, UndefinedError
 from symretrial.laws.continuous import Deterministic, Uniform
 from symretrial.laws.law import Law, value_text
@@ -19,7 +20,6 @@ from symretrial.models.system import System, law_quantity
 from symretrial.numeric import route
 from symretrial.numeric.balls import Number, bits_for, is_accurate, to_fmpq, working_precision
 from symretrial.numeric.solver import Request
-from symretrial.verify.budget import Interruption
 from symretrial.verify.calculus.arithmetic import ZERO, exact_middle, key_of, whole, widened
 from symretrial.verify.calculus.compiler import compiled
 from symretrial.verify.calculus.frame import Code, Frame

@@ -9,12 +9,12 @@ from flint import arb, fmpq
 from sympy import Basic, Expr, Symbol, oo
 from sympy.logic.boolalg import Boolean
 
+from symretrial.budget import OutOfTime, within
 from symretrial.latex.nodes import Coefficient
 from symretrial.latex.reading import LetterKind, Statement
 from symretrial.models.quantities import Quantity
 from symretrial.models.system import System
 from symretrial.numeric.balls import Number, to_fmpq
-from symretrial.verify.budget import OutOfTime, within
 from symretrial.verify.calculus.compiler import evaluate
 from symretrial.verify.calculus.frame import Frame
 from symretrial.verify.comparison import Link, Outcome, compare
@@ -44,7 +44,8 @@ def cost_of(expr: Basic) -> int:
     if isinstance(expr, sympy.Sum | sympy.Product):
         return inner + sum(any(end in (oo, -oo) for end in limit) for limit in expr.limits)
     if isinstance(expr, sympy.Integral):
-        return inner + len(expr.limits)
+        has_densities = any(atom.name.endswith("_elapsed") for atom in expr.atoms(Quantity))
+        return max(inner, has_densities) + len(expr.limits)
     if isinstance(expr, Quantity):
         return max(inner, expr.name.startswith(_COSTLY_QUANTITIES))
     return inner + isinstance(expr, Coefficient | sympy.Limit)

@@ -174,6 +174,11 @@ def missing_factor(piece: Piece, words: Vocabulary) -> Iterator[str]:
         yield from (f"{factor} ({piece.latex})" for factor in words.factors)
 
 
+def missing_quantity(piece: Piece, words: Vocabulary) -> Iterator[str]:
+    if piece.role == "term" and piece.latex != "1":
+        yield from (f"{piece.latex} {factor}" for factor in words.quantities)
+
+
 def missing_divisor(piece: Piece, words: Vocabulary) -> Iterator[str]:
     node = _node(piece)
     has_fraction = any(x.kind == "fraction" for x in (node, *node.children))
@@ -199,6 +204,7 @@ ROUNDS: tuple[tuple[Edit, ...], ...] = (
     (surplus, product_or_quotient, other_power, number_or_symbol),
     (missing_factor,),
     (missing_divisor,),
+    (missing_quantity,),
     (missing_term,),
 )
 

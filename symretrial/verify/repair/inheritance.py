@@ -7,10 +7,10 @@ from dataclasses import replace
 from flint import arb
 from sympy import Basic, Derivative, Expr, Subs
 
+from symretrial.budget import OutOfTime, within
 from symretrial.errors import SymretrialError
 from symretrial.models.quantities import Quantity
 from symretrial.numeric.balls import Number, working_precision
-from symretrial.verify.budget import OutOfTime, within
 from symretrial.verify.comparison import PRECISIONS
 from symretrial.verify.judge import Refutation
 from symretrial.verify.screen import glance

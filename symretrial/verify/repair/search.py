@@ -8,11 +8,11 @@ from functools import partial
 
 from flint import arb
 
+from symretrial.budget import OutOfTime, within
 from symretrial.errors import SymretrialError
 from symretrial.latex.pieces import Piece
 from symretrial.latex.reading import Reading, Statement
 from symretrial.numeric.balls import working_precision
-from symretrial.verify.budget import OutOfTime, within
 from symretrial.verify.calculus.compiler import evaluate
 from symretrial.verify.calculus.frame import TERMS, Frame, Work
 from symretrial.verify.comparison import PRECISIONS, texts

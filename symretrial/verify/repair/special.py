@@ -8,11 +8,11 @@ from itertools import combinations
 from sympy import Eq, Ge, Le, Symbol
 from sympy.logic.boolalg import Boolean
 
+from symretrial.budget import OutOfTime, within
 from symretrial.errors import SymretrialError
 from symretrial.latex.notation import Notation
 from symretrial.latex.reading import WHOLE_KINDS
 from symretrial.models.notation import name_in_latex
-from symretrial.verify.budget import OutOfTime, within
 from symretrial.verify.judge import Refutation
 from symretrial.verify.points.roles import Role, roles_of
 from symretrial.verify.screen import glance

@@ -28,7 +28,9 @@ class Vocabulary:
     @cached_property
     def letters(self) -> list[str]:
         """The indices and arguments, free or bound."""
-        return list(dict.fromkeys(x.latex for x in self.pieces if x.role == "letter" and x.latex != "e"))
+        nodes = (node for x in self.reading.statements for tree in x.trees for node in tree.walk())
+        letters = (node.value for node in nodes if node.kind == "letter")
+        return [x for x in dict.fromkeys(letters) if x not in ("e", r"\pi", *self.reading.notation.letters)]
 
     @cached_property
     def constants(self) -> list[str]:
@@ -63,6 +65,18 @@ class Vocabulary:
         of_indices = (form.format(x) for x in whole if len(x) == 1 for form in ("{}!", "({} + 1)"))
         every = [*self.constants, *self.letters, "2", *complements, *of_indices, *short[:_MOST_GROUPS]]
         return list(dict.fromkeys(every))
+
+    @cached_property
+    def quantities(self) -> list[str]:
+        """The rarer missing factors: a mean, or a function that the formula uses, perhaps of another state."""
+        calls = []
+        for piece in self.pieces:
+            if piece.role == "symbol" and piece.entry and piece.entry.placeholders and piece.node:
+                children = piece.node.children[: len(piece.entry.placeholders)]
+                first, *rest = (piece.source[child.start : child.end] for child in children)
+                firsts = ("0", "1", first) if piece.entry.kinds[0] == "state" else (first,)
+                calls += [piece.entry.write(state, *rest) for state in firsts]
+        return [x for x in dict.fromkeys([*calls, *self.measures]) if x not in self.factors][:_MOST_SYMBOLS]
 
     def like(self, entry: Entry) -> list[Entry]:
         """The other symbols that take arguments as this one does."""
