@@ -13,6 +13,10 @@ from operator import mul
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy import Add, Expr, Mul, Rational, default_sort_key
 
+from symretrial.limits import require_within
+
+MAX_SOLUTION_TERMS = 2500
+
 
 def _is_compound(expr: Expr) -> bool:
     return bool(expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer))
@@ -212,9 +216,12 @@ def solve_linear(equations: Sequence[Expr], unknowns: Sequence[Expr]) -> dict[Ex
     field = Field(entry for form in forms for entry in form.values())
     place = {unknown: column for column, unknown in enumerate(unknowns)}
     rows = [{place[unknown]: field(entry) for unknown, entry in form.items()} for form in forms]
+    solved = eliminate(rows, range(len(unknowns)))
+    size = sum(entry.size for form in solved.values() for entry in form.values())
+    require_within(size, MAX_SOLUTION_TERMS, "the number of terms in a solution of the linear equations")
     return {
         unknowns[column]: {unknowns[other]: entry.expr for other, entry in form.items()}
-        for column, form in eliminate(rows, range(len(unknowns))).items()
+        for column, form in solved.items()
     }
 
 

@@ -73,10 +73,16 @@ def line(start: Expr | int, slope: Expr | int = 1) -> Callable[[int], Expr]:
     return lambda order: S((start, slope, 0)[min(order, 2)])
 
 
+def with_numbers(system: System, expr: Expr) -> Expr:
+    """Put in the transforms and moments that are numbers. As atoms, the others keep a formula short."""
+    values = {atom: system.specialize(atom) for atom in generators_of([expr]) if isinstance(atom, Quantity)}
+    return expr.xreplace({atom: value for atom, value in values.items() if not value.free_symbols})
+
+
 def expand(
     system: System, exprs: Sequence[Expr], known: Known, precision: int, extra: Sequence[Expr] = ()
 ) -> list[Laurent]:
-    """The series of some expressions below t^precision, with the given laws put in.
+    """The series of some expressions below t^precision, with the given laws' numbers put in.
 
     They share one field, which also holds the `extra` expressions.
     """
@@ -114,7 +120,7 @@ class _Expansion:
         if atom in self.known:
             return [self.known[atom](order) for order in range(self.count)]
         if not self._is_composite(atom):
-            return [self.system.specialize(atom) if isinstance(atom, Quantity) else atom]
+            return [with_numbers(self.system, atom)]
         start = cancel(self._argument(atom).xreplace({x: self.known[x](0) for x in self.moving}))
         return [self._derivative(atom, start, order) / factorial(order) for order in range(self.count)]
 
@@ -122,7 +128,7 @@ class _Expansion:
         if isinstance(atom, exp):
             return exp(point)
         orders = (0, atom.orders[1] + order)
-        return self.system.specialize(quantity("lst", atom.args[0], point, orders=orders))
+        return with_numbers(self.system, quantity("lst", atom.args[0], point, orders=orders))
 
     def _padded(self, terms: Sequence[Expr]) -> Laurent:
         zeros = [self.field.zero] * (self.count - len(terms))

@@ -1,11 +1,14 @@
 """The derived formulas against those of the literature, typed in as claims."""
 
+import json
+
 import pytest
+from command import run
 from supplementary.timed_queues import ARRIVES, JOINS, RETRIES, SERVED, rule_file, variant
 from sympy import Expr, Integral, Rational, Symbol, exp, symbols
 
 import symretrial
-from symretrial.errors import NotOffered, UnstableError
+from symretrial.errors import LimitError, NotOffered, UnstableError
 from symretrial.models.quantities import quantity
 from symretrial.symbolic.rational import cancel
 from symretrial.symbolic.steps import Part, expand_parts
@@ -147,6 +150,28 @@ def test_parameters_may_have_the_names_of_the_working_variables() -> None:
     value = queue.derive("pgf(1,y)").lambdify(digits=30)(z="1/2", u=2, x="1/4", s=1, y="1/3")
     same = symretrial.model("mg1", arrival_rate="1/2", retrial_rate=2, service="uniform(1/4, 1)")
     assert abs(value / same.evaluate("pgf(1,1/3)", route="numeric") - 1) < 1e-14
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "target"),
+    [("mg1", {"service": "erlang(2, mu)"}, "pgf(1,z)"), ("mg1-general-retrials", {}, "mean_orbit")],
+)
+def test_a_printed_formula_is_read_back_and_upheld(name: str, values: dict[str, str], target: str) -> None:
+    latex = symretrial.model(name, **values).derive(target).latex()
+    (result,) = json.loads(run("check", "--model", name, "--latex", latex, "--json").stdout)["results"]
+    assert result["verdict"] in ("proved", "confirmed")
+
+
+def test_a_formula_in_symbols_has_its_limit_at_zero_failure_rates() -> None:
+    laws = {"service": "det(1)", "busy_repair": "det(2)", "idle_repair": "uniform(0, 1)"}
+    mean = symretrial.model("mg1-breakdowns", arrival_rate="1/2", retrial_rate=2, **laws).derive("mean_orbit")
+    assert mean.lambdify()(busy_failure_rate=0, idle_failure_rate=0, rejoin=1) == 0.5
+
+
+def test_too_many_special_levels_are_refused() -> None:
+    rules = [ARRIVES, RETRIES, SERVED, ("i == 1 and n < 40", "1", "n + 1", "lam")]
+    with pytest.raises(LimitError, match="special levels"):
+        symretrial.model(rule_file(rules, "lam theta", "service")).derive("mean_orbit")
 
 
 def test_an_unstable_queue_is_refused_by_the_symbolic_route() -> None:

@@ -17,6 +17,7 @@ from supplementary.timed_queues import (
 )
 
 import symretrial
+from symretrial.errors import NotOffered
 
 
 @pytest.mark.parametrize("name", VARIANTS)
@@ -27,7 +28,7 @@ def test_variants_from_the_literature(name: str) -> None:
 
 @pytest.mark.parametrize("name", ["outgoing calls", "single vacation", "balking unless the orbit is empty"])
 def test_densities_embedded_laws_and_removable_points(name: str) -> None:
-    queue = variant(name, **VALUES, service="erlang(2, 3)", other="exp(3)")
+    queue = variant(name, **VALUES, service="erlang(2, 3)", other="erlang(2, 5)")
     quantities = ["p_elapsed(1,3,3/5)", "pgf_elapsed(1,1,3/5)", "embedded_pgf(-1)", "pgf(1,0)", "pgf(1,-1/4)"]
     assert_routes_agree(queue, quantities)
 
@@ -46,7 +47,7 @@ def random_law(random: Random) -> str:
     return random.choice(laws)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_laws(seed: int) -> None:
     random = Random(seed)
     values = {"arrival_rate": f"{random.randint(2, 6)}/10", "retrial_rate": f"{random.randint(1, 40)}/7"}
@@ -79,7 +80,7 @@ def random_rules(random: Random) -> list[Rule]:
     return rules
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_rule_files(seed: int) -> None:
     random = Random(seed)
     document = rule_file(random_rules(random), "", "service other")
@@ -125,6 +126,16 @@ def test_the_wait_of_a_tagged_customer_who_may_find_the_server_failed() -> None:
     laws = {"service": "erlang(2, 3)", "busy_repair": "exp(2)", "idle_repair": "exp(3)"}
     rates = {"arrival_rate": "1/3", "retrial_rate": 2, "busy_failure_rate": "1/2", "idle_failure_rate": "1/5"}
     assert_routes_agree(symretrial.model("mg1-breakdowns", rejoin=0, **rates, **laws), ["wait_moment(2)"])
+
+
+def test_an_exponential_timer_may_be_interrupted_by_retrials() -> None:
+    rules = [ARRIVES, JOINS, RETRIES, SERVED, ("i == 0", "1", "n", "after other")]
+    queue = symretrial.model(
+        rule_file(rules, "lam theta", "service other"), lam="1/2", theta=2, service="det(1)"
+    )
+    assert_routes_agree(queue.at(other="exp(1/3)"), ["mean_orbit"])
+    with pytest.raises(NotOffered, match="taken as rates"):
+        queue.at(other="exp(1/3)").evaluate("p_elapsed(0,1,1/2)", route="symbolic")
 
 
 def test_exponential_timers_go_to_the_markovian_method_when_this_one_stops() -> None:

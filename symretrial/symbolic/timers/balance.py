@@ -14,10 +14,7 @@ from symretrial.symbolic.tidy import tidy
 from symretrial.symbolic.timers.unknowns import Unknowns
 from symretrial.symbolic.timers.visits import Measure, Stay, Visits, split_by_level
 
-_NEEDS_A_ROOT = (
-    "the orbit can fall in ways that lead to different states, so the unknowns of the first levels depend"
-    " on a root of a transcendental kernel"
-)
+_NEEDS_A_ROOT = "so the unknowns of the first levels depend on further roots of the kernel"
 
 
 @dataclass(frozen=True)
@@ -83,32 +80,29 @@ class Balance:
 
     @cached_property
     def _first_equations(self) -> list[Expr]:
-        top = self.shape.first_levels
         surplus: dict[State, Expr] = defaultdict(lambda: S.Zero)
-        for i, n in self.shape.states_below(top + 1):
+        for i, n in self.shape.first_states(1):
             unknown = self.unknowns.at(i, n)
             surplus[i, n] -= self.visits.used(self.shape.row(i, n)) * unknown
-            for stay in self.visits.follow(i, n, top + 1):
+            ceiling = max(self.shape.first_levels + 1, self.shape.regular_from[i])
+            for stay in self.visits.follow(i, n, ceiling):
                 for (state, jump), amount in () if stay.onward else self.visits.moves(stay):
                     surplus[state, stay.level + jump] += amount * unknown
-        return [surplus[state] for state in self.shape.states_below(top)]
+        return [surplus[state] for state in self.shape.first_states()]
 
     @cached_property
     def first_values(self) -> dict[Expr, Expr]:
         """The unknowns of the first levels, as multiples of the first of them, which is C."""
         if any(jump < -1 for i in self.shape.unbounded for _, jump in self.shape.regular[i].ways):
-            raise NoClosedForm(f"the orbit can fall by more than one, and {_NEEDS_A_ROOT}")
-        top = self.shape.first_levels
+            raise NoClosedForm(f"the orbit can fall by more than one, {_NEEDS_A_ROOT}")
         # The last unknown to be eliminated stays free: a probability of a low level, if there is one.
-        states = sorted(
-            self.shape.states_below(top + 1), key=lambda x: (x[1] == top, bool(self.shape.row(*x).timer))
-        )
-        first = [self.unknowns.at(i, n) for i, n in states if n < top]
-        columns = [self.unknowns.at(*state) for state in reversed(states)]
-        solved = solve_linear(self._first_equations, columns)
+        states = sorted(self.shape.first_states(), key=lambda state: bool(self.shape.row(*state).timer))
+        first = [self.unknowns.at(*state) for state in states]
+        above = [self.unknowns.at(*state) for state in self.shape.first_states(1) if state not in states]
+        solved = solve_linear(self._first_equations, [*above, *reversed(first)])
         free = [unknown for unknown in first if unknown not in solved]
         if len(free) != 1:
-            raise NoClosedForm(_NEEDS_A_ROOT)
+            raise NoClosedForm(f"the orbit can fall in ways that lead to different states, {_NEEDS_A_ROOT}")
         multiples = {x: solved[x].get(free[0], S.Zero) for x in first if x in solved}
         return {free[0]: S.One} | multiples
 

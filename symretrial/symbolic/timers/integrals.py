@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from itertools import count
 
-from sympy import Add, Dummy, Expr, Integral, Mul, S, Symbol, exp, sqrt
+from sympy import Expr, Integral, Mul, S, Symbol, exp, sqrt
 
 from symretrial.symbolic.markov.algebra import Variable
 from symretrial.symbolic.powers import power
-from symretrial.symbolic.rational import Field, Ratio, generators_of, solve_linear
+from symretrial.symbolic.rational import Field, Ratio, generators_of
 from symretrial.symbolic.steps import Part
 
 Writer = Callable[[Ratio], Expr]
@@ -21,21 +21,33 @@ def integral(integrand: Expr, z: Symbol, start: Expr | int, dummy: Symbol) -> Ex
     return constant * Integral(rest.subs(z, dummy), (dummy, start, z))
 
 
-def closed_exponential(integrand: Expr, z: Symbol, start: int, write: Writer) -> Expr | None:
-    """exp of the integral from `start` to z, as a product of powers, or None.
+def closed_exponential(integrand: Expr, symbol: Symbol, start: int, write: Writer) -> Expr | None:
+    """exp of the integral from `start` to the symbol, as a product of powers, or None.
 
-    The integrand must be rational in z, with no pole between the limits. Its poles must be the roots of
-    linear factors, or the real roots of quadratic ones that are not repeated.
+    The integrand must be rational, with no pole between the limits. Its poles must be the roots of linear
+    factors, or the real roots of quadratic ones that are not repeated.
     """
-    if any(atom != z and atom.has(z) for atom in generators_of([integrand])):
+    if any(atom != symbol and atom.has(symbol) for atom in generators_of([integrand])):
         return None
-    field = Field([integrand, z])
-    variable, function = Variable(field, z), field(integrand)
-    factors = variable.factors(function.below)
-    if not all(_is_solvable(variable, factor, order) for factor, order in factors):
+    field = Field([integrand, symbol])
+    z, function = Variable(field, symbol), field(integrand)
+    factors = z.factors(function.below)
+    if not all(_is_solvable(z, factor, order) for factor, order in factors):
         return None
-    parts = _PartialFractions(variable, function, factors, start, write)
-    return Mul(*parts.powers()) * exp(parts.rational_part())
+    polynomial = z.divide(z.whole(function.above), z.whole(function.below))[0]
+    exponent = z.value * z.polynomial([c / (k + 1) for k, c in enumerate(z.coefficients(polynomial))])
+    powers, numbers = [], count(1)
+    for factor, _ in factors:
+        if z.degree(factor.above) == 2:
+            powers += _at_two_poles(z, function, factor, start, write, numbers)
+            continue
+        pole = z.root(factor)
+        for order, weight in z.laurent(function, pole, 0).items():
+            if order == -1:
+                powers.append(_positive_power(factor / z.at(factor, start), weight, write))
+            else:
+                exponent += weight * (z.value - pole) ** (order + 1) / (order + 1)
+    return Mul(*powers) * exp(write(exponent - z.at(exponent, start)))
 
 
 def _is_solvable(z: Variable, factor: Ratio, order: int) -> bool:
@@ -46,64 +58,25 @@ def _is_solvable(z: Variable, factor: Ratio, order: int) -> bool:
     return order == 1 and not (b**2 - 4 * a * c).expr.is_negative
 
 
-class _PartialFractions:
-    def __init__(
-        self, z: Variable, function: Ratio, factors: list[tuple[Ratio, int]], start: int, write: Writer
-    ) -> None:
-        self.z, self.factors, self.start, self._write = z, factors, start, write
-        below = z.whole(function.below)
-        self.polynomial, rest = z.divide(z.whole(function.above), below)
-        keys = [
-            (factor, order, degree)
-            for factor, highest in factors
-            for order in range(1, highest + 1)
-            for degree in range(z.degree(factor.above))
-        ]
-        # Clear the denominator and compare the coefficients of z.
-        columns = [z.coefficients(below * z.value**degree / factor**order) for factor, order, degree in keys]
-        columns.append(z.coefficients(-rest))
-        unknowns = [Dummy() for _ in columns]
-        pairs = list(zip(columns, unknowns, strict=True))
-        equations = [Add(*(c[k].expr * x for c, x in pairs if k < len(c))) for k in range(len(keys))]
-        solved = solve_linear(equations, unknowns)
-        weights = (z.field(solved[x].get(unknowns[-1], S.Zero)) for x in unknowns[:-1])
-        self.weights = dict(zip(keys, weights, strict=True))
+def _positive_power(base: Ratio, exponent: Ratio, write: Writer) -> Expr:
+    written = write(exponent)
+    sign = -1 if written.could_extract_minus_sign() else 1
+    return power(write(base**sign), sign * written)
 
-    def rational_part(self) -> Expr:
-        z = self.z
-        raised = [c / (k + 1) for k, c in enumerate(z.coefficients(self.polynomial))]
-        total = z.value * z.polynomial(raised)
-        for (factor, order, _), weight in self.weights.items():
-            if order > 1:
-                total += weight / (z.derivative(factor) * (1 - order) * factor ** (order - 1))
-        return self._write(total - z.at(total, self.start))
 
-    def powers(self) -> Iterator[Expr]:
-        """A factor for each simple pole: the distance from it, relative to the start, to its residue."""
-        numbers = count(1)
-        for factor, _ in self.factors:
-            if self.z.degree(factor.above) == 2:
-                yield from self._two_poles(factor, numbers)
-                continue
-            base = factor / self.z.at(factor, self.start)
-            residue = self.weights[factor, 1, 0] / self.z.derivative(factor)
-            sign = -1 if self._write(residue).could_extract_minus_sign() else 1
-            yield power(self._write(base**sign), self._write(residue * sign))
-
-    def _two_poles(self, quadratic: Ratio, numbers: Iterator[int]) -> Iterator[Expr]:
-        c, b, a = self.z.coefficients(quadratic)
-        centre = -b / (2 * a)
-        outside, inside = _square_part(self.z, centre**2 - c / a)
-        spread = self._write(outside) * sqrt(self._write(inside))
-        poles = [Part.named(f"z_{{{next(numbers)}}}", self._write(centre) + x * spread) for x in (-1, 1)]
-        constant, slope = (self.weights[quadratic, 1, degree] / a for degree in (0, 1))
-        for pole, other in (poles, poles[::-1]):
-            residue = (
-                self._write(slope) * (pole + self._write(constant / slope))
-                if slope
-                else self._write(constant)
-            )
-            yield ((pole - self.z.symbol) / (pole - self.start)) ** (residue / (pole - other))
+def _at_two_poles(
+    z: Variable, function: Ratio, quadratic: Ratio, start: int, write: Writer, numbers: Iterator[int]
+) -> Iterator[Expr]:
+    """For each root of the quadratic: the distance from it, relative to the start's, to its residue."""
+    c, b, a = z.coefficients(quadratic)
+    centre = -b / (2 * a)
+    outside, inside = _square_part(z, centre**2 - c / a)
+    residue = write(function * quadratic / z.derivative(quadratic))
+    for sign in (-1, 1):
+        number = next(numbers)
+        pole = Part.named(f"z_{{{number}}}", write(centre) + sign * write(outside) * sqrt(write(inside)))
+        exponent = Part.named(f"c_{{{number}}}", residue.subs(z.symbol, pole))
+        yield ((pole - z.symbol) / (pole - start)) ** exponent
 
 
 def _square_part(z: Variable, value: Ratio) -> tuple[Ratio, Ratio]:

@@ -78,7 +78,7 @@ class LevelEquations:
 
     def every(self, write: Writer) -> Iterator[Equation]:
         """For each state, the equations of the levels that have their own, and then the general one."""
-        top = self.shape.first_levels + self.shape.longest_jump
+        top = self.shape.special_levels + self.shape.longest_jump
         for j in self.shape.chain.states:
             general, start = write(j, LEVEL), top
             own = [write(j, Integer(n)) for n in range(top)]

@@ -3,11 +3,13 @@
 from sympy import Expr, Integer, S, factorial
 
 from symretrial.symbolic.series import VARIABLE, Series
-from symretrial.symbolic.steps import Coefficient
+from symretrial.symbolic.steps import Coefficient, expand_parts
 from symretrial.symbolic.timers.balance import Pair
 from symretrial.symbolic.timers.stationary import Stationary
+from symretrial.symbolic.timers.style import length
 
 _WRITTEN_COEFFICIENTS = 3
+_SHORT_FUNCTION = 20
 _FEW_TERMS = 4
 
 
@@ -33,7 +35,9 @@ class PairSeries(Series):
     def coefficient(self, n: Expr) -> Expr:
         if self.pair == Pair(S.Zero, S.Zero):
             return S.Zero
-        if n.is_Integer and (n < _WRITTEN_COEFFICIENTS or not self.law.balance.shape.unbounded):
+        size = sum(length(expand_parts(x)) for x in (self.pair.a, self.pair.b, self.law.slope.a))
+        written = _WRITTEN_COEFFICIENTS if size <= _SHORT_FUNCTION else 1
+        if n.is_Integer and (n < written or not self.law.balance.shape.unbounded):
             return self._term(0, int(n))
         return Coefficient(self.law.polish(self.function(VARIABLE)), VARIABLE, n)
 

@@ -13,7 +13,8 @@ from symretrial.models.description import LEVEL
 from symretrial.symbolic.rational import cancel
 
 MAX_STATES = 40
-MAX_FIRST_LEVELS = 24
+MAX_FIRST_LEVELS = 10
+MAX_SPECIAL_LEVELS = 60
 MAX_JUMP = 50
 
 Way = tuple[int, int]
@@ -116,13 +117,25 @@ class Shape:
 
     @cached_property
     def first_levels(self) -> int:
-        """The number of levels, from 0, whose probabilities are unknowns of their own."""
-        count = max(min(n for _, n in self._recurrent) + 1, *self.regular_from.values())
-        require_within(count, MAX_FIRST_LEVELS, "the number of special levels in a derivation")
+        """The number of levels, from 0, at which the unbounded states have unknowns of their own."""
+        lowest = min((n for i, n in self._recurrent if i in self.unbounded), default=0)
+        count = max([lowest + 1, *(self.regular_from[i] for i in self.unbounded)])
+        timed = (n + 1 for i, n in self._recurrent if i not in self.unbounded and self.row(i, n).timer)
+        require_within(max([count, *timed]), MAX_FIRST_LEVELS, "the number of special levels in a derivation")
         return count
 
-    def states_below(self, level: int) -> list[State]:
-        return [(i, n) for n in range(level) for i in self.chain.states if self.recurs(i, n)]
+    @cached_property
+    def special_levels(self) -> int:
+        """From this level on only the unbounded states occur, and follow their formulas."""
+        count = max(1, *self.regular_from.values())
+        require_within(count, MAX_SPECIAL_LEVELS, "the number of levels with rules of their own")
+        return count
+
+    def first_states(self, more: int = 0) -> list[State]:
+        """The bounded states at every level, and the others at the first levels and some more."""
+        top = self.first_levels + more
+        states = ((i, n) for n in range(max(top, self.special_levels)) for i in self.chain.states)
+        return [(i, n) for i, n in states if self.recurs(i, n) and (n < top or i not in self.unbounded)]
 
     def keeps_timer(self, i: int, n: int | None, way: Way) -> bool:
         """Whether the timer runs on through a rate rule's move from level n, or from a large orbit."""
@@ -151,6 +164,6 @@ class Shape:
                 yield f"the moves of state {i} depend on n while its timer runs"
             elif any(cancel(rate.diff(LEVEL)).has(LEVEL) for rate in row.rates.values()):
                 yield f"a rate of state {i} is not linear in n"
-        for i, n in self.states_below(self.first_levels + self.longest_jump):
+        for i, n in self.first_states(1):
             if any(way[1] < 0 and self.keeps_timer(i, n, way) for way in self.row(i, n).rates):
                 yield f"the orbit can fall while the timer of state {i} runs"

@@ -13,11 +13,12 @@ from symretrial.symbolic.definitions import Parts
 from symretrial.symbolic.measures import MeasuredSolution
 from symretrial.symbolic.series import Series
 from symretrial.symbolic.steps import Equation, NoClosedForm, Part, Step
+from symretrial.symbolic.taylor import with_numbers
 from symretrial.symbolic.timers import account
 from symretrial.symbolic.timers.balance import Balance
 from symretrial.symbolic.timers.busy_period import busy_period_steps
 from symretrial.symbolic.timers.decomposition import product_step
-from symretrial.symbolic.timers.elapsed import elapsed_step
+from symretrial.symbolic.timers.elapsed import DENSITIES, elapsed_step
 from symretrial.symbolic.timers.frozen import frozen_load
 from symretrial.symbolic.timers.levels import LevelEquations
 from symretrial.symbolic.timers.sequences import PairSeries
@@ -40,9 +41,13 @@ class TimerSolution(MeasuredSolution):
         self._known_series: dict[Expr, Series] = {}
 
     @cached_property
+    def _load_in_atoms(self) -> Expr:
+        return with_numbers(self.system, frozen_load(self.shape, self.balance.visits.transforms))
+
+    @cached_property
     def _load(self) -> Expr:
-        load = self.system.specialize(frozen_load(self.shape, self.balance.visits.transforms))
-        return self.style.write(load) if load.is_finite is not False and load.free_symbols else load
+        load = self._load_in_atoms
+        return self.style.finish(load) if load.free_symbols else self.system.specialize(load)
 
     def load(self) -> Expr:
         return self._load
@@ -50,7 +55,7 @@ class TimerSolution(MeasuredSolution):
     @cached_property
     def _named_load(self) -> Part | None:
         is_worth_a_name = self._load.free_symbols and length(self._load) > 1
-        return Part.named(r"\rho", self._load) if is_worth_a_name else None
+        return Part.named(r"\rho", self.style.write(self._load_in_atoms)) if is_worth_a_name else None
 
     def _first_steps(self) -> Iterator[Step]:
         levels = LevelEquations(self.balance.visits)
@@ -99,7 +104,7 @@ class TimerSolution(MeasuredSolution):
     def own_steps(self, target: Quantity) -> tuple[Step, ...] | None:
         if target.name in _IN_TIME and target.args[0] not in (0, 1):
             return _IN_TIME[target.name](self.law, target)
-        if target.name in ("p_elapsed", "pgf_elapsed"):
+        if target.name in DENSITIES:
             return (elapsed_step(self.law, target),)
         step = product_step(self.law, target)
         return None if step is None else (step,)

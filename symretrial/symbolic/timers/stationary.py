@@ -8,7 +8,7 @@ from sympy import Add, Dummy, Expr, S, exp, factorial
 from symretrial.symbolic.powers import power
 from symretrial.symbolic.rational import Ratio, cancel, generators_of
 from symretrial.symbolic.steps import NoClosedForm, Part, expand_parts
-from symretrial.symbolic.taylor import Laurent, expand, line
+from symretrial.symbolic.taylor import Laurent, expand, line, with_numbers
 from symretrial.symbolic.timers.balance import Balance, Pair
 from symretrial.symbolic.timers.integrals import closed_exponential, integral
 from symretrial.symbolic.timers.kernel import growth_function
@@ -25,6 +25,7 @@ class Stationary:
         self.system, self.z = style.system, style.z
         self.growth = growth_function(balance)
         self._growth_term, self.pair = cache(self._growth_coefficient), cache(self._pair)
+        self.exponential = cache(self._exponential)
         self._times = {i: balance.total(i, balance.visits.time) for i in balance.shape.chain.states}
         self.partials = {i: self.pair(form) for i, form in self._times.items()}
         self.slope = Pair(S.Zero, S.Zero)
@@ -36,19 +37,20 @@ class Stationary:
         return self.balance.pair(form).map(lambda expr: self.style.write(expr, self.growth))
 
     def occupation(self, parts: Iterable[tuple[int, int]]) -> Expr:
-        """The sum of some states' generating functions, each times a power of z, as a form in the unknowns."""
+        """The sum of some states' generating functions, each times a power of z, in the unknowns."""
         return Add(*(self.z**shift * self._times[i] for i, shift in parts))
 
     def write(self, expr: Expr) -> Expr:
         """The final form of a constant or a function."""
-        return self.style.write(self.system.specialize(expr), self.load)
+        return self.style.finish(expr, self.load)
 
     def polish(self, expr: Expr) -> Expr:
         """The same for a result that may be at its shortest already. Numbers are left as they are."""
-        if not expr.free_symbols:
-            return expr
-        is_written = self.load is not None and self.load in generators_of([expr])
-        return min(self.write(expr), expr, key=length) if is_written else self.write(expr)
+        given = self.system.specialize(expr)
+        if not given.free_symbols:
+            return given
+        is_written = self.load is not None and self.system.specialize(self.load) in generators_of([expr])
+        return min(self.write(expr), given, key=length) if is_written else self.write(expr)
 
     @cached_property
     def is_homogeneous(self) -> bool:
@@ -87,7 +89,7 @@ class Stationary:
     @cached_property
     def exponent_at_zero(self) -> Expr:
         """The kappa for which the homogeneous equation's solution is like z^-kappa at 0."""
-        return self.style.write(-self._slope_at_zero[-1].expr)
+        return self.write(-self._slope_at_zero[-1].expr)
 
     @cached_property
     def _first_terms(self) -> list[Expr]:
@@ -96,23 +98,25 @@ class Stationary:
         if i is None:
             return []
         return [
-            self.system.specialize(self.balance.first_values.get(unknowns.at(i, n), S.Zero))
+            with_numbers(self.system, self.balance.first_values.get(unknowns.at(i, n), S.Zero))
             if unknowns.is_summed(i, n)
             else S.Zero
             for n in range(self.balance.shape.first_levels)
         ]
 
-    def exponential(self, start: int) -> tuple[Expr, Expr | None]:
+    def _exponential(self, start: int) -> tuple[Expr, Expr | None]:
         """exp of the integral of f, less its pole at 0, from `start` to z; and its closed form, if any."""
         integrand = self.slope.a
         if self.exponent_at_zero != 0:
-            integrand = self.style.write(integrand + self.exponent_at_zero / self.z, self.growth)
-        integrand = self.system.specialize(integrand)
-        closed = closed_exponential(integrand, self.z, start, self._write_closed)
-        return exp(integral(integrand, self.z, start, self.system.fresh("u"))), closed
+            integrand = self.style.write(integrand - self._slope_at_zero[-1].expr / self.z, self.growth)
+        closed = None
+        if self.balance.visits.transforms.are_short(integrand):
+            rational = self.system.specialize(expand_parts(integrand))
+            closed = closed_exponential(rational, self.z, start, self._write_closed)
+        return exp(integral(self.system.specialize(integrand), self.z, start, self.system.fresh("u"))), closed
 
     def _write_closed(self, value: Ratio) -> Expr:
-        return self.style.write(value.expr, self.load)
+        return self.style.shortened(self.style.write(value.expr), self.load)
 
     def _named_exponential(self, name: str, start: int) -> Part:
         as_integral, closed = self.exponential(start)
@@ -178,7 +182,7 @@ class Stationary:
         if z.is_Rational:
             a, b = (series[0].expr for series in self.series([pair.a, pair.b], z, 1))
         else:
-            a, b = (self.system.specialize(part).subs(self.z, z) for part in (pair.a, pair.b))
+            a, b = (part.subs(self.z, z) for part in (pair.a, pair.b))
         y = S.Zero if a == 0 else self.constant * self.shape_function(z)
         return a * y + (S.Zero if b == 0 else b * self._constants[_C])
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from sympy import Expr, Mul, Rational, S, Symbol, exp
+from sympy import Dummy, Expr, Mul, Rational, S, Symbol, exp
 
 from symretrial.models.quantities import Quantity
 from symretrial.models.system import System
@@ -11,12 +11,16 @@ from symretrial.symbolic.markov.algebra import Variable
 from symretrial.symbolic.rational import Field, generators_of
 from symretrial.symbolic.series import VARIABLE
 from symretrial.symbolic.steps import Part
+from symretrial.symbolic.taylor import with_numbers
 from symretrial.symbolic.tidy import tidy
 
 _TINY = Rational(1, 10**9)
 _SMALL, _LARGE = Rational(1, 10), Rational(1000)
 _LONGEST_SEARCHED = 250
+_LONGEST_WITH_NUMBERS = 60
+_SHORT = 25
 _ATOMS_TRIED = 2
+_HIGH_POWER = 5
 
 
 def length(expr: Expr) -> int:
@@ -24,6 +28,15 @@ def length(expr: Expr) -> int:
     if expr.is_Add:
         return sum(map(length, expr.args))
     return sum(length(x) for x in expr.args if x != -1) if expr.is_Mul or expr.is_Pow else 1
+
+
+def _high_powers(expr: Expr) -> Iterator[Expr]:
+    """The powers of sums, such as an Erlang law's transform, that are better not multiplied out."""
+    if expr.is_Pow and expr.base.is_Add and expr.exp.is_Integer and abs(expr.exp) >= _HIGH_POWER:
+        yield expr
+    elif expr.is_Add or expr.is_Mul or expr.is_Pow:
+        for operand in expr.args:
+            yield from _high_powers(operand)
 
 
 class Style:
@@ -43,18 +56,39 @@ class Style:
             return _TINY
         if isinstance(atom, Quantity) and atom.name == "lst" and atom.orders[1]:
             return (-1) ** atom.orders[1] * _TINY
-        if isinstance(atom, Quantity | exp) or (isinstance(atom, Part) and atom.arguments):
+        if atom in (self.z, VARIABLE):
+            return S.Half
+        if isinstance(atom, Quantity | exp | Dummy) or (isinstance(atom, Part) and atom.arguments):
             return 1 - _TINY
-        return S.Half if atom in (self.z, VARIABLE) else _LARGE if atom in self._speeds else _SMALL
+        return _LARGE if atom in self._speeds else _SMALL
 
     def write(self, expr: Expr, *names: Part | None) -> Expr:
         """The tidy form, with each of the names wherever it makes the formula no longer."""
-        written = tidy(expr, self.sample)
+        kept = {power: Dummy() for power in _high_powers(expr)}
+        hidden = expr.xreplace(kept)
+        ratio = Field([hidden])(hidden)
+        if ratio.size > _LONGEST_WITH_NUMBERS and not self.system.open_parameters:
+            return expr if kept else ratio.expr
+        written = tidy(ratio, self.sample)
         for name in filter(None, names):
             written = min([*self._with_name(written, name), written], key=length)
-        return written
+        return written.xreplace({dummy: power for power, dummy in kept.items()})
+
+    def finish(self, expr: Expr, load: Part | None = None) -> Expr:
+        """The tidy form with the given laws put in. They go in last: as atoms they keep it short."""
+        written = self.write(with_numbers(self.system, expr), load)
+        given = self.system.specialize(written)
+        return given if given == written else self.shortened(given, load)
+
+    def shortened(self, expr: Expr, load: Part | None) -> Expr:
+        """Write each short piece of a formula anew, once the given laws are in it."""
+        if length(expr) <= _SHORT:
+            return min(self.write(expr, load and self.system.specialize(load)), expr, key=length)
+        return expr.func(*(self.shortened(operand, load) for operand in expr.args))
 
     def _with_name(self, expr: Expr, name: Part) -> Iterator[Expr]:
+        if length(name.body) > _LONGEST_SEARCHED or any(_high_powers(name.body)):
+            return
         for atom, value in self._solutions(name, generators_of([expr])):
             yield self._replaced(expr, atom, value)
             sums = [factor for factor in Mul.make_args(expr) if factor.as_base_exp()[0].is_Add]

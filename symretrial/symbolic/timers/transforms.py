@@ -7,7 +7,7 @@ from sympy import Add, Dummy, Expr, S, Symbol, default_sort_key, exp, factorial
 
 from symretrial.laws.continuous import Erlang, Exponential, Gamma, HyperExponential, PhaseType
 from symretrial.laws.law import Law
-from symretrial.models.quantities import quantity
+from symretrial.models.quantities import Quantity, quantity
 from symretrial.models.system import System
 
 Paths = Mapping[tuple[Expr, ...], Expr]
@@ -21,9 +21,14 @@ Derivatives = Callable[[Expr, int], Expr]
 
 # Beyond this order the kernel has no roots in short radicals, and writing a transform out gains nothing.
 _WRITTEN_ORDER = 3
+_FEW_SYMBOLS = 5
 
 
-def _is_short(law: Law) -> bool:
+def _is_law(system: System, name: str) -> bool:
+    return name in system.model.parameters and system.model.parameters[name].is_law
+
+
+def _is_short(law: Law | None) -> bool:
     if isinstance(law, Erlang | Gamma):
         return bool(law.shape.is_Integer and law.shape <= _WRITTEN_ORDER)
     if isinstance(law, HyperExponential | PhaseType):
@@ -47,10 +52,16 @@ def _average(paths: Paths, function: Derivatives) -> Expr:
 
 
 class Transforms:
-    """A short rational transform is written out. Any other stays an atom until the result is known."""
+    """A short rational transform in few symbols is written out. Any other stays an atom until the end."""
 
     def __init__(self, system: System) -> None:
         self.system = system
+        symbols = [name for name in system.open_parameters if not _is_law(system, name)]
+        self._writes_out = len(symbols) <= _FEW_SYMBOLS
+
+    def are_short(self, expr: Expr) -> bool:
+        """Whether every law that is left as an atom in the expression has a short rational transform."""
+        return all(_is_short(self.system.law(atom.args[0].name)) for atom in expr.atoms(Quantity))
 
     def _symbol(self, timer: str) -> Expr:
         return self.system.substitute(Symbol(timer))
@@ -60,7 +71,7 @@ class Transforms:
 
         def transform(s: Expr, order: int) -> Expr:
             atom = quantity("lst", self._symbol(timer), s, orders=(0, order))
-            return self.system.specialize(atom) if law and _is_short(law) else atom
+            return self.system.specialize(atom) if self._writes_out and _is_short(law) else atom
 
         return transform
 
