@@ -53,7 +53,7 @@ class RegenerativeSolution(Solution):
         return Sum(binomial(top - self.k, top - LEVEL) * rises * self._starts(i, self.k), (self.k, 0, LEVEL))
 
     def _during(self, i: int) -> Expr:
-        """The chance that n - k given sources call before the timer ends, and that the other free ones do not."""
+        """The chance that n - k given sources call before the timer ends, and no other free one does."""
         rate = self.equations.decay(i, self.chain.tops[i] - LEVEL + self.j)
         term = (
             (-1) ** self.j * binomial(LEVEL - self.k, self.j) * quantity("lst", self.equations.law(i), rate)
@@ -125,7 +125,7 @@ class RegenerativeSolution(Solution):
             return (utilization,)
         if target.name not in self._means:
             raise NotOffered(f"the recursion on the levels gives no formula for {target}")
-        text = "Customers arrive as often as they are served, and the rate of arrivals is linear in their number."
+        text = "Customers arrive as often as they are served, at a rate that is linear in their number."
         return utilization, Step("Conservation", text, (Equation(target, self._means[target.name]),))
 
     @cached_property

@@ -32,6 +32,8 @@ EXACT_SIZE = 3000
 """Equations with more coefficients are solved in rounded numbers: an exact solution is too long to use."""
 
 WAIT_TERMS = 400
+IRRATIONAL_STATES = 10
+"""An irrational argument is put into the formula."""
 
 _GUARD_BITS = 64
 _TEXTS = {
@@ -86,6 +88,8 @@ class SizedSolution(Solution):
 
     def value(self, target: Quantity, digits: int) -> Rational | mpf:
         if not all(x.is_Rational for x in target.args):
+            what = "the number of states, for an irrational argument,"
+            require_within(len(self.chain.recurrent), IRRATIONAL_STATES, what)
             return super().value(target, digits)
 
         def compute() -> Number:
