@@ -1,7 +1,5 @@
 """The derived formulas against those of the literature, typed in as claims."""
 
-import json
-
 import pytest
 from command import run
 from supplementary.timed_queues import ARRIVES, JOINS, RETRIES, SERVED, rule_file, variant
@@ -158,7 +156,7 @@ def test_parameters_may_have_the_names_of_the_working_variables() -> None:
 )
 def test_a_printed_formula_is_read_back_and_upheld(name: str, values: dict[str, str], target: str) -> None:
     latex = symretrial.model(name, **values).derive(target).latex()
-    (result,) = json.loads(run("check", "--model", name, "--latex", latex, "--json").stdout)["results"]
+    (result,) = run("check", "--model", name, "--latex", latex, "--json").json["results"]
     assert result["verdict"] in ("proved", "confirmed")
 
 

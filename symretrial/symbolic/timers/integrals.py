@@ -36,7 +36,7 @@ def closed_exponential(integrand: Expr, symbol: Symbol, start: int, write: Write
         return None
     polynomial = z.divide(z.whole(function.above), z.whole(function.below))[0]
     exponent = z.value * z.polynomial([c / (k + 1) for k, c in enumerate(z.coefficients(polynomial))])
-    powers, numbers = [], count(1)
+    powers, numbers = list[Expr](), count(1)
     for factor, _ in factors:
         if z.degree(factor.above) == 2:
             powers += _at_two_poles(z, function, factor, start, write, numbers)
