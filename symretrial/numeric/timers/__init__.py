@@ -5,6 +5,6 @@ from symretrial.numeric.solver import Solver
 
 
 def solve(system: System) -> Solver:
-    from symretrial.numeric.timers.solver import TimerSolver
+    from symretrial.numeric.timers.solver import TimerSolver  # the slotted solver needs only the ladder
 
     return TimerSolver(system)

@@ -21,6 +21,7 @@ from symretrial.numeric.timers.work import Work
 
 _REVIEW_LEVELS = 1024
 _OPERATIONS_PER_LEVEL = 30
+_KEPT_RECORDINGS = 32
 
 
 class _Recorded(NamedTuple):
@@ -90,6 +91,7 @@ class Ladder:
         return arb(0, 8 * self.count * self.network.width * arb(2) ** -self._accuracy).exp()
 
     def _rounded(self, weight: Any, _: None = None) -> Any:
+        """A ball's midpoint. The unused argument makes this an operation that a `Recording` can repeat."""
         if isinstance(weight, arb):
             self._accuracy = min(self._accuracy, weight.rel_accuracy_bits())
             return weight.mid()
@@ -132,6 +134,8 @@ class Ladder:
         inputs = weights + [value for row in rows for value in row.values()]
         shape = (*given.records, *map(tuple, rows))
         if shape not in self._recorded:
+            if len(self._recorded) >= _KEPT_RECORDINGS:
+                self._recorded.clear()
             self._recorded[shape] = self._record(len(inputs), given)
         recording, rung = self._recorded[shape]
         self.work.spend(len(recording) + _OPERATIONS_PER_LEVEL)

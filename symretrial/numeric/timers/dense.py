@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
-from symretrial.numeric.balls import is_accurate, working_precision
 from symretrial.numeric.timers.clocks import Clock, Entry, FixedClock, GammaClock, Rates, UniformClock
 from symretrial.numeric.timers.work import Work
 
@@ -26,16 +25,9 @@ class _Run(NamedTuple):
 
 
 def dense_entries(clock: Clock, rates: Sequence[Rates], work: Work) -> dict[tuple[int, int], Entry]:
-    """The entries that are not 0, by row and column, each to the working precision."""
-    places = [(m, n) for m in range(len(rates)) for n in sorted(_reached(rates, m))]
-    wanted = bits = ctx.prec
-    while True:
-        bits = 3 * bits // 2
-        with working_precision(bits):
-            stay, end = _Generator(rates, work).run(clock)
-        entries = {place: (stay[place], end[place]) for place in places}
-        if all(is_accurate(part, wanted) for entry in entries.values() for part in entry):
-            return entries
+    """The entries that are not 0, by row and column. Their errors are small beside the largest of a row."""
+    stay, end = _Generator(rates, work).run(clock)
+    return {(m, n): (stay[m, n], end[m, n]) for m in range(len(rates)) for n in _reached(rates, m)}
 
 
 def _reached(rates: Sequence[Rates], start: int) -> set[int]:

@@ -1,6 +1,6 @@
 """The wait and the busy period of a rule file with timers, each from as many levels as it needs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cached_property
 
 from flint import arb, fmpq
@@ -12,13 +12,14 @@ from symretrial.numeric.markov.times import Prefix
 from symretrial.numeric.series import SAFETY, Estimate, Levels, Series
 from symretrial.numeric.timers.clocks import exact_midpoint
 from symretrial.numeric.timers.followed import BusyPeriod, Followed, Wait
-from symretrial.numeric.timers.network import RuleNetwork
+from symretrial.numeric.timers.network import EXACT_BITS, RuleNetwork
 from symretrial.numeric.timers.passage import Passage
 from symretrial.numeric.timers.recursion import EmbeddedRecursion
 from symretrial.numeric.timers.rules import Rules
 from symretrial.numeric.timers.work import Work
 
-_KEPT_PASSAGES = 4
+_KEPT_PASSAGES = 2
+_LANES_ALIKE = 6
 _OPERATIONS_PER_LEVEL = 200
 
 
@@ -27,7 +28,7 @@ class Durations:
         assert isinstance(law.recursion, EmbeddedRecursion)
         self._rules, self._network, self._recursion = rules, network, law.recursion
         self._law = StationaryLaw(Prefix(law, law.recursion.first_count), law.bits)
-        self._passages: dict[Followed, tuple[int, Passage]] = {}
+        self._passages: dict[Hashable, Passage] = {}
 
     def wait_moment(self, k: int) -> Number:
         return self._moment(self._wait, k)
@@ -44,7 +45,7 @@ class Durations:
         if isinstance(s, arb):  # the transform and its derivatives are monotone
             low, high = (self.busy_period_lst(exact_midpoint(end), order) for end in (s.lower(), s.upper()))
             return arb(low).union(high)
-        undiscounted = RuleNetwork(self._busy_period, may_be_exact=self._network.exact)
+        undiscounted = RuleNetwork(self._busy_period)
         value = self._settled(BusyPeriod(self._rules, s), order + 1, lambda x: x.ending(order, undiscounted))
         return (-1) ** order * value
 
@@ -72,7 +73,7 @@ class Durations:
 
         def estimate(levels: Levels) -> Estimate:
             self._require_room(levels, lanes)
-            passage = self._passage(followed, levels.count)
+            passage = self._passage(followed, levels.count, lanes)
             value = measure(passage)
             if value == 0:
                 return Estimate(value)
@@ -92,12 +93,16 @@ class Durations:
             levels.count * (passes * self._recursion.work_per_level + lanes * _OPERATIONS_PER_LEVEL)
         )
 
-    def _passage(self, followed: Followed, count: int) -> Passage:
-        known, passage = self._passages.pop(followed, (0, None))
-        if passage is None or known != count:
-            passage = Passage(followed, self._network, self._recursion.solution()[:count])
-        self._passages = dict([*self._passages.items(), (followed, (count, passage))][-_KEPT_PASSAGES:])
-        return passage
+    def _passage(self, followed: Followed, count: int, lanes: int) -> Passage:
+        """Rationals grow with every lane, so a passage of many lanes keeps fewer of them."""
+        exact_bits = EXACT_BITS // (1 + lanes // _LANES_ALIKE) ** 2
+        key = followed, count, exact_bits if self._network.exact else 0
+        if key not in self._passages:
+            self._passages = dict(list(self._passages.items())[1 - _KEPT_PASSAGES :])
+            self._passages[key] = Passage(
+                followed, self._network, self._recursion.solution()[:count], exact_bits
+            )
+        return self._passages[key]
 
 
 def _spread(levels: Levels) -> arb:

@@ -6,6 +6,7 @@ from math import comb
 from flint import arb, fmpq
 
 from symretrial.errors import NotOffered
+from symretrial.laws.law import Law
 from symretrial.numeric.balls import Number
 from symretrial.numeric.cut import StationaryLaw, Terms
 from symretrial.numeric.series import Levels, Term
@@ -44,13 +45,27 @@ class Elapsed:
             value += arb(0, (2 * slope * self.x.rad()).abs_upper())
         return value
 
+    def reach(self) -> Number:
+        """About how far an unbounded orbit rises under a timer that has run so long, if one can."""
+        network, far = self._network, self._law.recursion.limit
+        rises = [
+            sum((jump * rate for jump, rate in network.rates(node, far).steps), fmpq(0))
+            for (_, timer), (node, _) in network.spells.items()
+            if timer and network.top is None and survival(self._law_of(timer), self._time, 0)[0] != 0
+        ]
+        return self._time * max(rises, default=0)
+
+    def _law_of(self, timer: str) -> Law:
+        law = self._rules.chain.system.law(timer)
+        assert law is not None
+        return law
+
     def _has_timer(self, state: int) -> bool:
         return any(step.timer for n in self._rules.distinct_levels() for step in self._rules.steps(state, n))
 
     def _derivative(self, state: int, timer: str, order: int, take: Callable[[Terms], Number]) -> Number:
-        law, total = self._rules.chain.system.law(timer), fmpq(0)
-        assert law is not None
-        for k, outlasts in enumerate(survival(law, self._time, order)[::-1]):
+        total = fmpq(0)
+        for k, outlasts in enumerate(survival(self._law_of(timer), self._time, order)[::-1]):
             if not outlasts == 0:  # noqa: SIM201
                 gained, lost = (take(self._terms(state, timer, k, sign)) for sign in (0, 1))
                 total += comb(order, k) * outlasts * (gained - lost)

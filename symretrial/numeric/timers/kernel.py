@@ -151,23 +151,25 @@ class Kernel:
         walk = copy(column.run.walk)
         for row in range(column.run_start - 1, tied - 1, -1):
             column.early[row] = walk.entry(self._rates[row])
+        # At a high precision, it is far quicker to scale by two whole numbers than by their quotient.
         before = [
-            (self._columns[origin], rate)
+            (self._columns[origin], arb(rate.p), arb(rate.q))
             for origin in range(max(first, level - self.reach), level)
             for jump, rate in self._rates_of(origin).steps
             if origin + jump == level
         ]
-        self._work.spend(len(rows) * (4 + 8 * len(before)))
+        self._work.spend_linear(len(rows) * (10 + 14 * len(before)))
         for row in range(tied - 1, first - 1, -1):
             stay = end = _ZERO
-            for earlier, rate in before:
+            for earlier, times, over in before:
                 earlier_stay, earlier_end = earlier.entry(row)
-                stay, end = stay + earlier_stay * rate, end + earlier_end * rate
+                stay, end = stay + earlier_stay * times / over, end + earlier_end * times / over
             for jump, rate in self._rates[row].steps:
-                later_stay, later_end = column.entry(row + jump)
-                stay, end = stay - later_stay * rate, end - later_end * rate
+                (later_stay, later_end), times, over = column.entry(row + jump), arb(rate.p), arb(rate.q)
+                stay, end = stay - later_stay * times / over, end - later_end * times / over
             gap = total - self._rates[row].total
-            column.early[row] = stay / gap, end / gap
+            times, over = arb(gap.q), arb(gap.p)
+            column.early[row] = stay * times / over, end * times / over
 
     def _counts_at(self, rate: fmpq, length: int) -> Counts:
         if rate not in self._counts or len(self._counts[rate].end) < length:

@@ -21,7 +21,7 @@ _STAGES = 6
 """An Erlang law of more stages is quicker as a clock."""
 _EXACT_STAGES = 500
 """But in a finite chain, up to this many stages on all levels together are kept for an exact result."""
-_EXACT_BITS = 12_000
+EXACT_BITS = 12_000
 """Rationals are kept while the nodes of all levels, times the bits of a weight, are no more than this."""
 
 
@@ -51,7 +51,7 @@ def _timer_of(steps: Sequence[Step]) -> str | None:
 class RuleNetwork(Network):
     """With `clock`, every timer is given that clock in place of its law."""
 
-    def __init__(self, process: Process, clock: Clock | None = None, *, may_be_exact: bool = True) -> None:
+    def __init__(self, process: Process, clock: Clock | None = None, *, exact_bits: int = EXACT_BITS) -> None:
         self.process, self.top = process, process.top
         self.clocks: dict[int, Clock] = {}
         self.spells: dict[tuple[Hashable, str | None], _Spell] = {}
@@ -67,9 +67,7 @@ class RuleNetwork(Network):
         timers = (timer for n in self.distinct_levels() for timer in self._exact_level(n).timers.values())
         self.falls_under_clock = any(jump < 0 for timer in timers for jump, _ in timer.rates.steps)
         self.skip_free = min(jumps) >= -1 and not self.falls_under_clock
-        self.exact = (
-            may_be_exact and self.top is not None and not self.clocks and self._height() <= _EXACT_BITS
-        )
+        self.exact = self.top is not None and not self.clocks and self._height() <= exact_bits
 
     def irregular_level(self, n: int) -> Level:
         return self._exact_level(n) if self.exact else self._exact_level(n).converted(arb)

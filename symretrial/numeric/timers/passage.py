@@ -36,9 +36,11 @@ class Passage:
     Lane j holds the time in each state, weighted by age^j / j!, where the age is the time that has counted.
     """
 
-    def __init__(self, followed: Followed, queue: RuleNetwork, solution: Sequence[Row]) -> None:
+    def __init__(
+        self, followed: Followed, queue: RuleNetwork, solution: Sequence[Row], exact_bits: int
+    ) -> None:
         self._followed, self._queue, self._solution = followed, queue, solution
-        self.network = RuleNetwork(followed, may_be_exact=queue.exact)
+        self.network = RuleNetwork(followed, exact_bits=exact_bits if queue.exact else -1)
         if queue.falls_under_clock:
             raise NotOffered(
                 "the numeric route follows a wait or a busy period only if the orbit cannot fall while a timer"

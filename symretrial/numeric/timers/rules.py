@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
+from symretrial import limits
 from symretrial.errors import NotOffered
 from symretrial.inputs.graphs import closed_classes
 from symretrial.models.chain import Chain, Move
@@ -16,7 +17,8 @@ from symretrial.numeric.rational import VARIABLE, RationalFunction, rational_fun
 Orbit: TypeAlias = int | RationalFunction
 """The orbit's size, or the variable n for every regular level at once."""
 
-_SPARE_LEVELS = 3
+_SPARE_JUMPS, _MOST_JUMPS = 3, 30
+"""An orbit counts as unbounded if it rises past the exceptions by a jump for each server state, and more."""
 
 
 class Step(NamedTuple):
@@ -57,7 +59,10 @@ class Rules(Process):
         self.states: Sequence[int] = chain.states
         self._steps: dict[tuple[int, int], list[Step]] = {}
         if self.top is None:
-            self.regular = chain.regular_level
+            self.regular = max(chain.regular_level, self._last_zero() + 1)
+            limits.require_within(
+                self.regular, limits.EXCEPTIONAL_LEVELS, "the number of levels with rules of their own"
+            )
             self._keep_recurrent()
 
     def server_state(self, state: int) -> int:
@@ -77,11 +82,16 @@ class Rules(Process):
     def _formulas(self) -> dict[int, list[Step]]:
         return {i: list(map(_formula, self.chain.regular_moves(i))) for i in self.states}
 
+    def _last_zero(self) -> int:
+        """A level at which a rate vanishes is an exception, though its rule is not."""
+        rates = (rational_function(move.weight) for i in self.states for move in self.chain.regular_moves(i))
+        return max((zero for rate in rates if rate for zero in rate.whole_zeros()), default=-1)
+
     def _keep_recurrent(self) -> None:
         """Drop the server states that are left for good, and find out if the orbit is in fact bounded."""
         moves = [move for i in self.states for move in self.chain.regular_moves(i)]
         span = max([1, *(abs(move.jump) for move in moves if isinstance(move.jump, int))])
-        cut = self.regular + (_SPARE_LEVELS + len(self.states)) * span
+        cut = self.regular + (_SPARE_JUMPS + min(len(self.states), _MOST_JUMPS)) * span
         graph, waiting = {}, [(0, 0)]
         while waiting:
             if (state := waiting.pop()) not in graph:

@@ -5,8 +5,9 @@ from typing import cast
 
 from flint import arb, fmpq
 
-from symretrial.errors import LimitError, NotOffered
+from symretrial.errors import NotOffered
 from symretrial.models.chain import chain_of
+from symretrial.models.system import System
 from symretrial.numeric import markov
 from symretrial.numeric.balls import Number
 from symretrial.numeric.measures import Measures
@@ -17,13 +18,20 @@ from symretrial.numeric.timers.network import RuleNetwork
 from symretrial.numeric.timers.recursion import EmbeddedSolver
 from symretrial.numeric.timers.rules import Rules
 
-_BY_PHASES_ONLY = ("wait_cdf", "retrials_pmf", "residual_wait")
+_BY_PHASES_ONLY = (
+    *("wait_cdf", "wait_cdf_served", "wait_cdf_lost", "retrials_pmf"),
+    *("residual_wait_moment", "residual_wait_served", "residual_wait_lost"),
+)
 
 
 class TimerSolver(EmbeddedSolver):
-    """What the embedded chain does not give is left to the Markov chain of the phases, if the laws have them."""
+    """What the embedded chain cannot give is left to the Markov chain of the phases, if the laws have any."""
 
-    second_method = "the Markov chain of the timers' phases"
+    second_method = "another elimination, on the Markov chain of the timers' phases"
+
+    def __init__(self, system: System) -> None:
+        super().__init__(system)
+        self._left_to_phases = set(_BY_PHASES_ONLY)
 
     @cached_property
     def rules(self) -> Rules:
@@ -38,18 +46,20 @@ class TimerSolver(EmbeddedSolver):
         return markov.solve(self.system)
 
     def value(self, request: Request, bits: int) -> Number:
-        if request.name.startswith(_BY_PHASES_ONLY):
+        if request.name in _BY_PHASES_ONLY:
             return self._by_phases.value(request, bits)
         try:
             return super().value(request, bits)
         except NotOffered as refusal:
             try:
-                return self._by_phases.value(request, bits)
-            except (NotOffered, LimitError):
+                value = self._by_phases.value(request, bits)
+            except NotOffered:
                 raise refusal from None
+        self._left_to_phases.add(request.name)
+        return value
 
     def second_opinion(self, request: Request, bits: int) -> Number:
-        if request.name.startswith(_BY_PHASES_ONLY):
+        if request.name in self._left_to_phases:
             return self._by_phases.second_opinion(request, bits)
         return self._by_phases.value(request, bits)
 
@@ -72,4 +82,6 @@ class TimerSolver(EmbeddedSolver):
         elapsed = last[0]
         if request.name == "p_elapsed":
             return elapsed.value(i, in_x, lambda terms: law.coefficient(terms, cast(int, point)))
+        if 10 * abs(point) * elapsed.reach() > law.recursion.limit:
+            raise law.recursion.too_far()
         return elapsed.value(i, in_x, lambda terms: law.derivative(terms, arb(point), in_point))

@@ -6,6 +6,7 @@ from functools import cached_property
 from flint import arb, fmpq
 
 from symretrial.numeric.balls import working_precision
+from symretrial.numeric.rational import RationalFunction
 from symretrial.numeric.timers.elimination import Elimination, Row, add_weight
 from symretrial.numeric.timers.levels import GONE, PASSING, Level, Network
 
@@ -37,7 +38,10 @@ class Tail:
         with working_precision(_BITS):
             probes = (regular + n for n in reversed(_PROBES))
             rising = (n for n in probes if not self._falls_faster(self._network.level(n), _SLOWEST))
-            return next(rising, regular)
+            last = next(rising, regular)
+        # A rational function can change between two probes only near its zeros and poles.
+        weights = (weight for row in self._network.limit.all_rows() for weight in row.values())
+        return max([last, *(x.keeps_sign_from(regular) for x in weights if isinstance(x, RationalFunction))])
 
     def levels_for(self, bits: int, most: int) -> int:
         """A low estimate of the level where the weights have fallen by this many bits. It stops at `most`."""

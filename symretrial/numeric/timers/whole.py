@@ -1,11 +1,12 @@
 """A finite embedded chain with any falls of the orbit, eliminated as one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeAlias
 
 from flint import arb, ctx
 
 from symretrial.errors import UndefinedError
-from symretrial.numeric.balls import is_accurate, working_precision
+from symretrial.numeric.balls import working_precision
 from symretrial.numeric.timers.clocks import Entry
 from symretrial.numeric.timers.dense import dense_entries
 from symretrial.numeric.timers.elimination import Elimination, Row, add_row, add_weight
@@ -13,25 +14,33 @@ from symretrial.numeric.timers.levels import END, GONE, PASSING, STAY, Level, Ne
 from symretrial.numeric.timers.rung import INFLOW
 from symretrial.numeric.timers.work import Work
 
+_Entries: TypeAlias = dict[tuple[int, int], Entry]
+
 _LOST_BITS = 16
+_SPARE_BITS = 64
 
 
 def solve_whole(network: Network, work: Work, inflows: Sequence[Row] = ()) -> list[Row]:
     """The unknowns of each level. With `inflows` by level, the chain is a transient one.
 
-    Radii grow with every node here, so the precision is raised to suit.
+    Radii grow with every node here, and least where the likely levels come last. So both orders are tried,
+    at a rising precision, until every radius is small beside the largest unknown.
     """
     given = (arb(flow).rel_accuracy_bits() - _LOST_BITS for level in inflows for flow in level.values())
-    bits, wanted = ctx.prec, min([ctx.prec, *given])
+    bits, wanted = ctx.prec + _SPARE_BITS, min([ctx.prec, *given])
     while True:
-        bits *= 2
         with working_precision(bits):
-            levels = _solve(network, work, inflows)
-        if all(is_accurate(weight, wanted) for level in levels for weight in level.values()):
-            return levels
+            entries = {start: timer_entries(network, start, work) for start in network.clocks}
+            for downwards in True, False:
+                levels = _solve(network, entries, inflows, work, downwards=downwards)
+                weights = [arb(weight) for level in levels for weight in level.values()]
+                allowed = max((weight.abs_lower() for weight in weights), default=arb(0)) / 2**wanted
+                if network.exact or all(weight.rad() <= allowed for weight in weights):
+                    return levels
+        bits *= 2
 
 
-def timer_entries(network: Network, start: int, work: Work) -> dict[tuple[int, int], Entry]:
+def timer_entries(network: Network, start: int, work: Work) -> _Entries:
     """By the levels at the start and later on, the timer's time and ends that are not 0."""
     assert network.top is not None
     levels = range(network.top + 1)
@@ -47,10 +56,11 @@ def timer_entries(network: Network, start: int, work: Work) -> dict[tuple[int, i
     }
 
 
-def _solve(network: Network, work: Work, inflows: Sequence[Row]) -> list[Row]:
+def _solve(
+    network: Network, entries: Mapping[int, _Entries], inflows: Sequence[Row], work: Work, *, downwards: bool
+) -> list[Row]:
     assert network.top is not None
     width, levels = network.width, [network.level(n) for n in range(network.top + 1)]
-    entries = {start: timer_entries(network, start, work) for start in network.clocks}
     rows = dict(_plain_rows(levels, width))
     for start, timer_entry in entries.items():
         for (m, n), (stay, end) in timer_entry.items():
@@ -62,7 +72,7 @@ def _solve(network: Network, work: Work, inflows: Sequence[Row]) -> list[Row]:
     rows |= {
         key: {} for n, level in enumerate(levels) for x in level.stuck if (key := n * width + x) in entered
     }
-    elimination = Elimination(dict(sorted(rows.items())), {INFLOW: inflow}, work)
+    elimination = Elimination(dict(sorted(rows.items(), reverse=downwards)), {INFLOW: inflow}, work)
     if inflows and elimination.closed is not None:
         raise UndefinedError("the time in question can last for ever")
     weights = elimination.weights(INFLOW if elimination.closed is None else elimination.closed)

@@ -8,11 +8,6 @@ OPERATIONS = 80_000_000
 """Operations on balls of ordinary precision: about half a minute."""
 
 
-def operation_cost(bits: int) -> float:
-    """A multiplication at this precision, in operations of ordinary precision."""
-    return 1 + (bits / 1500) ** 1.5
-
-
 class Work:
     """A tally of operations that refuses to pass the limit."""
 
@@ -20,10 +15,15 @@ class Work:
         self.done = 0.0
 
     def spend(self, operations: float) -> None:
-        """Count operations at the working precision, before they are made."""
-        self.done += operations * operation_cost(ctx.prec)
+        """Count multiplications at the working precision, before they are made."""
+        self.done += operations * (1 + (ctx.prec / 1500) ** 1.5)
         if self.done > OPERATIONS:
             self.require_room(0)
+
+    def spend_linear(self, operations: float) -> None:
+        """Count additions, and products with short numbers."""
+        self.done += operations * (1 + ctx.prec / 10_000)
+        self.require_room(0)
 
     def require_room(self, more: float) -> None:
         """Refuse now if this much more work would pass the limit."""
