@@ -1,7 +1,7 @@
-"""The small edits of a formula's source, in rounds from the likeliest slips to the rarest."""
+"""The small edits of a formula's source, from the likeliest slips to the rarest."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations
+from itertools import chain, combinations, islice
 
 from symretrial.latex.keys import concatenated, edited
 from symretrial.latex.pieces import Piece
@@ -13,6 +13,7 @@ Edit = Callable[[Piece, Vocabulary], Iterator[str]]
 """What may be written in a piece's place."""
 
 _SHIFTED = ("index", "limit", "exponent", "argument")
+_MOST_BAR_EDITS = 400
 _JOINTS = ("sign", "times", "slash")
 _OPERATORS = ("summation", "product", "limit", "derived", "integral", "applied", "coefficient")
 
@@ -89,13 +90,16 @@ def lost_bar(piece: Piece, words: Vocabulary) -> Iterator[str]:
         yield f"(1 - {piece.latex})"
 
 
-def number_or_symbol(piece: Piece, words: Vocabulary) -> Iterator[str]:
-    if piece.role == "number":
-        yield from (*words.constants, *words.letters)
-    elif piece.role in ("letter", "symbol") and piece.latex in (*words.constants, *words.letters):
+def number_for_symbol(piece: Piece, words: Vocabulary) -> Iterator[str]:
+    if piece.role in ("letter", "symbol") and piece.latex in (*words.constants, *words.letters):
         yield from ("1", "2")
     elif piece.role in ("index", "argument", "limit"):
         yield "0"
+
+
+def symbol_for_number(piece: Piece, words: Vocabulary) -> Iterator[str]:
+    if piece.role == "number":
+        yield from (*words.constants, *words.letters)
 
 
 def other_power(piece: Piece, words: Vocabulary) -> Iterator[str]:
@@ -199,21 +203,18 @@ def missing_term(piece: Piece, words: Vocabulary) -> Iterator[str]:
         yield from (f"({piece.latex}{term})" for term in terms[:2])
 
 
-ROUNDS: tuple[tuple[Edit, ...], ...] = (
-    (other_sign, off_by_one, other_number, other_symbol, lost_bar),
-    (surplus, product_or_quotient, other_power, number_or_symbol),
-    (missing_factor,),
-    (missing_divisor,),
-    (missing_quantity,),
-    (missing_term,),
+COMMON: tuple[Edit, ...] = (
+    *(other_sign, off_by_one, number_for_symbol, other_number, other_symbol, lost_bar),
+    *(surplus, product_or_quotient, symbol_for_number, other_power),
 )
+RARE: tuple[Edit, ...] = (missing_factor, missing_divisor, missing_quantity, missing_term)
+"""These have many candidates each."""
 
 
-def applied(edits: Sequence[Edit], places: Sequence[Piece], words: Vocabulary) -> Iterator[str]:
-    """The whole formula under each of these edits, in each of these places."""
-    for edit in edits:
-        for piece in places:
-            yield from (piece.replaced(latex) for latex in edit(piece, words) if latex != piece.latex)
+def applied(edit: Edit, places: Sequence[Piece], words: Vocabulary) -> Iterator[str]:
+    """The whole formula under the edit, in each of these places."""
+    for piece in places:
+        yield from (piece.replaced(latex) for latex in edit(piece, words) if latex != piece.latex)
 
 
 def range_edits(reading: Reading) -> Iterator[str]:
@@ -245,3 +246,12 @@ def throughout(reading: Reading, words: Vocabulary) -> Iterator[str]:
         yield _substituted(reading.latex, changes)
     for places in (places for places in uses.values() if len(places) > 1):
         yield from (_substituted(reading.latex, [(x, key) for x in places]) for key in words.constants)
+
+
+def several_bars(reading: Reading, words: Vocabulary) -> Iterator[str]:
+    """A transcription that loses one bar seldom loses only one."""
+    plain = (x for x in words.pieces if x.role == "symbol" and x.entry and not x.entry.placeholders)
+    changes = [(x, other) for x in plain if x.entry and (other := words.complement(x.entry))]
+    losses = [(x, other) for x, other in changes if len(other) > len(x.latex)]
+    choices = chain.from_iterable(combinations(losses, count) for count in (2, 3, 4))
+    return (_substituted(reading.latex, list(choice)) for choice in islice(choices, _MOST_BAR_EDITS))

@@ -146,12 +146,12 @@ class _Search:
     def run(self) -> None:
         """A stage that finds a repair is the last, since the later ones change more."""
         places = self._places()
-        first, second, *rest = (edits.applied(round_, places, self.words) for round_ in edits.ROUNDS)
+        common = [edits.applied(edit, places, self.words) for edit in edits.COMMON]
         stages = [
             [self._right_digits(places)],
-            [first, second, edits.range_edits(self.reading)],
-            [edits.throughout(self.reading, self.words)],
-            *([candidates] for candidates in rest),
+            [*common, edits.range_edits(self.reading)],
+            [edits.throughout(self.reading, self.words), edits.several_bars(self.reading, self.words)],
+            *([edits.applied(edit, places, self.words)] for edit in edits.RARE),
         ]
         for stage in stages:
             for candidates in stage:

@@ -13,13 +13,16 @@ from symretrial.errors import SymretrialError
 from symretrial.latex.notation import Notation
 from symretrial.latex.reading import WHOLE_KINDS
 from symretrial.models.notation import name_in_latex
+from symretrial.verify.calculus.arithmetic import may_be_zero
 from symretrial.verify.judge import Refutation
 from symretrial.verify.points.roles import Role, roles_of
 from symretrial.verify.screen import glance
+from symretrial.verify.tally import Tally
 from symretrial.verify.trial import Failure, Trial
 
 _SECONDS = 5
 _MOST_CASES = 4
+_FEW_POINTS = 2
 _LAWS = {
     "law": {"exponential": "exp({})", "deterministic": "det({})"},
     "phase-type law": {"exponential": "exp({})"},
@@ -89,12 +92,22 @@ def _candidates(refutation: Refutation) -> Iterator[list[SpecialCase]]:
     yield from ([_under(trial, condition, notation)] for condition in _parameter_conditions(roles))
 
 
+def _says_something(trial: Trial, tally: Tally) -> bool:
+    """A case in which both sides are always 0, or hardly any queue is stable, is not worth telling."""
+    held = tally.records["holds"]
+    is_varied = len({record.site for record in held}) > _FEW_POINTS or not roles_of(trial.region.base)
+    is_zero = all(may_be_zero(record.outcome.values[0]) for record in held if record.outcome.values)
+    return is_varied and (not is_zero or 0 in trial.exprs)
+
+
 def _holds(trial: Trial) -> bool:
     try:
         outcome = trial.run() if glance(trial) else None
     except SymretrialError:
         return False
-    return isinstance(outcome, list) and all(tally.finding().verdict == "confirmed" for tally in outcome)
+    return isinstance(outcome, list) and all(
+        tally.finding().verdict == "confirmed" and _says_something(trial, tally) for tally in outcome
+    )
 
 
 def special_cases(refutation: Refutation) -> list[SpecialCase]:

@@ -19,6 +19,15 @@ class Vocabulary:
         self.pieces = pieces(reading)
         self.used = {piece.entry for piece in self.pieces if piece.entry}
 
+    def spelt(self, entry: Entry) -> str:
+        """A symbol without arguments as the formula writes it, which may be \\overline{p} for \\bar{p}."""
+        return next((piece.latex for piece in self.pieces if piece.entry is entry), entry.key)
+
+    def complement(self, entry: Entry) -> str | None:
+        """The symbol for 1 minus this one, if the notation has one."""
+        others = (x for x in self.entries if not x.placeholders and x.meaning + entry.meaning == 1)
+        return next(map(self.spelt, others), None)
+
     @cached_property
     def entries(self) -> list[Entry]:
         """Those of the formula first, then parameters, then the rest."""
@@ -35,14 +44,15 @@ class Vocabulary:
     @cached_property
     def constants(self) -> list[str]:
         """The symbols without arguments that stand for parameters, and any others that the formula uses."""
-        keys = [x.key for x in self.entries if not x.placeholders and (x in self.used or not x.is_of_queue)]
+        plain = (x for x in self.entries if not x.placeholders and (x in self.used or not x.is_of_queue))
+        keys = list(map(self.spelt, plain))
         written = (x.latex for x in self.pieces if x.entry and x.entry.placeholders and _is_fixed(x))
         return list(dict.fromkeys([*keys[:_MOST_SYMBOLS], *written]))
 
     @cached_property
     def measures(self) -> list[str]:
         """The other symbols without arguments, such as a mean."""
-        keys = [x.key for x in self.entries if not x.placeholders and x.key not in self.constants]
+        keys = [x.key for x in self.entries if not x.placeholders and self.spelt(x) not in self.constants]
         return keys[:_MOST_SYMBOLS]
 
     @cached_property
@@ -68,7 +78,7 @@ class Vocabulary:
 
     @cached_property
     def quantities(self) -> list[str]:
-        """The rarer missing factors: a mean, or a function that the formula uses, perhaps of another state."""
+        """Rarer missing factors: a mean, or a function that the formula uses, perhaps of another state."""
         calls = []
         for piece in self.pieces:
             if piece.role == "symbol" and piece.entry and piece.entry.placeholders and piece.node:
