@@ -10,7 +10,7 @@ from typing import Any
 from symretrial.inputs.names import shorten
 from symretrial.latex import forms, spelling
 from symretrial.latex.items import EMPTY, Item, fault, spelt
-from symretrial.latex.keys import Match
+from symretrial.latex.keys import Match, head_of
 from symretrial.latex.lexer import Gap
 from symretrial.latex.notation import Entry, Notation
 from symretrial.latex.reading import Unreadable
@@ -87,6 +87,8 @@ class _Steering:
             self.argument(match.arguments[letter], first)
         if match.order:
             self.argument(match.order, first)
+        if match.exponents and len(items) > 1 and last.is_letter and head_of(first) == "E":
+            raise fault("this may be the power of a mean or the mean of a power; use brackets", items)
         for exponent in match.exponents:
             if len(items) > 1 and exponent[0].start < last.start and spelt(exponent) == "- 1":
                 raise fault("this may be an inverse function or a reciprocal", items)

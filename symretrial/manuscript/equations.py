@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import ascii_lowercase
 
 from symretrial import limits
 from symretrial.errors import LimitError
+from symretrial.inputs.names import shorten
 from symretrial.latex import lists, spelling
 from symretrial.latex.items import Item, split
 from symretrial.latex.layout import Clause, Layout, lay_out
@@ -66,8 +67,8 @@ def _only_narrows(clause: Clause) -> bool:
 
 def _joint(earlier: Display, display: Display) -> str | None:
     """What joins a display to the one before, if it only goes on with it."""
-    clauses = _clauses(display.latex)
-    if not clauses or earlier.fault or display.fault or earlier.sections != display.sections:
+    clauses = [] if display.fault else _clauses(display.latex)
+    if not clauses or earlier.fault or earlier.sections != display.sections:
         return None
     if all(clause.lead == "if" or _only_narrows(clause) for clause in clauses):
         return None if display.lead else rf" {_ROW} "
@@ -98,17 +99,17 @@ def joined(displays: Sequence[Display]) -> list[Display]:
     return result
 
 
-def _balanced(latex: str, start: int, end: int) -> tuple[int, int]:
-    """The least stretch around this one that cuts through no braces and no environment."""
+def _pairs(latex: str) -> list[tuple[int, int, int]]:
+    """For each end of a pair of braces or of an environment, in order: its offset, and the pair's span."""
+    ends = []
     opened: list[int] = []
     for token in _STRUCTURE.finditer(latex):
         if token["edge"] == "begin" or (not token["edge"] and token[0][-1] == "{" and token[0] != r"\{"):
             opened.append(token.start())
         elif opened and (token["edge"] or token[0] == "}"):
             first = opened.pop()
-            if (start <= first < end) != (start <= token.start() < end):
-                start, end = min(start, first), max(end, token.end())
-    return start, end
+            ends += [(first, first, token.end()), (token.start(), first, token.end())]
+    return sorted(ends)
 
 
 def _tidied(latex: str) -> str:
@@ -131,6 +132,13 @@ class _Stretch:
 
     def __init__(self, display: Display, start: int, latex: str) -> None:
         self.display, self.start, self.latex = display, start, latex
+        self.pairs = _pairs(latex)
+
+    def _span(self, items: Sequence[Item]) -> tuple[int, int]:
+        """The least stretch around these items that cuts through no braces and no environment."""
+        start, end = items[0].start, items[-1].end
+        inside = self.pairs[bisect_left(self.pairs, (start,)) : bisect_left(self.pairs, (end,))]
+        return min([start, *(x[1] for x in inside)]), max([end, *(x[2] for x in inside)])
 
     def formulas(self, notation: Notation) -> list[Formula]:
         layout = lay_out(nest(self.latex))
@@ -144,7 +152,7 @@ class _Stretch:
     def _trim(self, layout: Layout) -> Iterator[str]:
         """Take out remarks in words and an = with nothing before it, and say so."""
         for remark in layout.remarks:
-            start, end = _balanced(self.latex, remark[0].start, remark[-1].end)
+            start, end = self._span(remark)
             if not any(start <= clause.items[0].start < end for clause in layout.clauses):
                 self.latex = self.latex[:start] + " " * (end - start) + self.latex[end:]
         if layout.remarks:
@@ -165,7 +173,7 @@ class _Stretch:
             yield Mark("number", number, *self._rows(layout, *rows))
 
     def _source(self, items: Sequence[Item]) -> str:
-        return self.latex[slice(*_balanced(self.latex, items[0].start, items[-1].end))]
+        return self.latex[slice(*self._span(items))]
 
     def _formula(self, equation: Equation, layout: Layout, marks: Sequence[Mark], note: str) -> Formula:
         items = equation.clause.items
@@ -213,7 +221,7 @@ def formulas_of(display: Display, notation: Notation) -> list[Formula]:
     """The notation tells a condition from an equation. What cannot be cut up stays whole."""
     whole = _Stretch(display, 0, display.latex)
     if display.fault:
-        return [whole.whole()]
+        return [replace(whole.whole(), latex=shorten(" ".join(display.latex.split()), 300))]
     formulas = _formulas_or_none(whole, notation)
     if formulas is not None:
         return formulas

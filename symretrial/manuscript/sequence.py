@@ -19,6 +19,7 @@ from symretrial.verify.claims import Claim
 from symretrial.verify.setting import Setting
 
 _MOST_EXPLAINED = 3  # displays in a row, with no prose between them, that one "where" reaches back to
+_MOST_ROUNDS = 10  # the longest chain of definitions that each use a later one
 _EXPLAINS = re.compile(r"\W*(where|with|here|in which)\b", re.IGNORECASE)
 _EXPLAINS_MORE = re.compile(r"\W*(and\b.{0,40})?", re.DOTALL)
 
@@ -94,7 +95,7 @@ class _Passage:
     def claims(self, formulas: Sequence[Formula]) -> list[Claim]:
         claims: dict[int, Claim] = {}
         pending = [place for place, formula in enumerate(formulas) if _defines(formula, self.setting)]
-        while pending:
+        for _ in range(_MOST_ROUNDS):
             waiting = []
             for place in pending:
                 claim = claims[place] = self.claim(formulas[place])

@@ -60,7 +60,7 @@ def _content(row: Row) -> str:
 
 def _section(entry: Entry) -> Iterator[str]:
     heading = rf"({_text(entry.label)}) {entry.verdict}\quad\textnormal{{{_text(entry.place)}}}"
-    yield rf"\subsubsection*{{{heading}}}"
+    yield rf"\subsubsection*{{\raggedright {heading}}}"
     yield r"\begin{findings}"
     yield from (rf"\item[{row.heading}] {_content(row)}" for row in entry.rows)
     yield r"\end{findings}"

@@ -35,6 +35,11 @@ def test_an_index_that_two_keys_would_cut_differently_is_refused() -> None:
         meaning("p_{10}", {"p_n": "orbit_pmf(n)", "p_{i,n}": "p(i, n)"})
 
 
+def test_a_power_on_a_mean_without_brackets_is_refused() -> None:
+    with pytest.raises(Unreadable, match="mean of a power"):
+        meaning(r"\mathsf{E} N^2", {r"\mathbb{E} N": "mean_orbit"})
+
+
 def test_a_letter_that_is_not_on_the_right_is_literal() -> None:
     table = {"L_n": "mean_orbit", "W_s(s)": "lst(service, s)"}
     assert meaning("W_s(2)", table) == quantity("lst", Symbol("service"), 2)

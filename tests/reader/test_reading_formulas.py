@@ -23,25 +23,52 @@ READINGS = {
     r"-\lambda^2 \cdot -\mu \times 3": 3 * lam**2 * mu,
     r"\lambda / \mu \cdot 2": 2 * rho,
     r"0.1 \mu + 10\,000 + .5": mu / 10 + 10000 + HALF,
-    r"p_{0n} + p_{00} + p_{1,n+1} + p_{1n-1} + p^2_{0,12}": p(0, n) + p(0, 0) + p(1, n + 1) + p(1, n - 1) + p(0, 12) ** 2,
+    r"p_{0n} + p_{00} + p_{1,n+1} + p_{1n-1} + p^2_{0,12}": p(0, n)
+    + p(0, 0)
+    + p(1, n + 1)
+    + p(1, n - 1)
+    + p(0, 12) ** 2,
     r"\bar p + \bar{p}^2 + \overline{p} z": (1 - lam) + (1 - lam) ** 2 + (1 - lam) * z,
-    r"P_0'(z) + P'_1(1) + P_0^{\prime\prime}(2z) + P_1^{(3)}(0)": pgf(0, z, 1) + pgf(1, 1, 1) + pgf(0, 2 * z, 2) + pgf(1, 0, 3),
+    r"P_0'(z) + P'_1(1) + P_0^{\prime\prime}(2z) + P_1^{(3)}(0)": pgf(0, z, 1)
+    + pgf(1, 1, 1)
+    + pgf(0, 2 * z, 2)
+    + pgf(1, 0, 3),
     r"P_0^2(z) + P_1(|z|)^3": pgf(0, z) ** 2 + pgf(1, abs(z)) ** 3,
     r"B^{\ast\prime}(s) + {B^*}''(\mu)": lst(s, 1) + lst(mu, 2),
     r"\frac{d}{dz} P_0(z) \mu + \frac{\mathrm{d}^2 P_1(z)}{\mathrm{d}z^2}": mu * pgf(0, z, 1) + pgf(1, z, 2),
     r"\left. \frac{d}{dz} P_0(z) \right|_{z=1} + P_1'(z)\Big|_{z=0}": pgf(0, 1, 1) + pgf(1, 0, 1),
     r"\frac{d}{d\lambda} L": Derivative(quantity("mean_orbit"), lam),
-    r"\mathbf{E}\left[N\right]^2 + E(N) + \operatorname{Var}[N]": quantity("mean_orbit") ** 2 + quantity("mean_orbit") + quantity("var_orbit"),
-    r"\mathbb{E}[W^{k+1}] \mathbb{P}\{W \leq 2t\} Const\, L_\text{sys}": quantity("wait_moment", k + 1) * quantity("wait_cdf", 2 * t) * p(0, 0) * quantity("mean_system"),
-    r"\mathrm{e}^{-\varrho} \pi + \exp\{-z\} + \ln P_0(z) + \log_2(\mu)": exp(-rho) * sympy.pi + exp(-z) + log(pgf(0, z)) + log(mu) / log(2),
-    r"\sqrt{\mu} \sqrt[3]{\lambda} \lfloor \rho \rfloor \min(1, \mu)": mu**HALF * lam ** Rational(1, 3) * sympy.floor(rho) * sympy.Min(1, mu),
-    r"\binom{K}{n} {K \choose 2} (n+1)! \Gamma(\rho) (\rho)_n": sympy.binomial(K, n) * sympy.binomial(K, 2) * sympy.factorial(n + 1) * sympy.gamma(rho) * sympy.rf(rho, n),
+    r"\mathbf{E}\left[N\right]^2 + E(N) + \operatorname{Var}[N]": quantity("mean_orbit") ** 2
+    + quantity("mean_orbit")
+    + quantity("var_orbit"),
+    r"\mathbb{E}[W^{k+1}] \mathbb{P}\{W \leq 2t\} Const\, L_\text{sys}": quantity("wait_moment", k + 1)
+    * quantity("wait_cdf", 2 * t)
+    * p(0, 0)
+    * quantity("mean_system"),
+    r"\mathrm{e}^{-\varrho} \pi + \exp\{-z\} + \ln P_0(z) + \log_2(\mu)": exp(-rho) * sympy.pi
+    + exp(-z)
+    + log(pgf(0, z))
+    + log(mu) / log(2),
+    r"\sqrt{\mu} \sqrt[3]{\lambda} \lfloor \rho \rfloor \min(1, \mu)": mu**HALF
+    * lam ** Rational(1, 3)
+    * sympy.floor(rho)
+    * sympy.Min(1, mu),
+    r"\binom{K}{n} {K \choose 2} (n+1)! \Gamma(\rho) (\rho)_n": sympy.binomial(K, n)
+    * sympy.binomial(K, 2)
+    * sympy.factorial(n + 1)
+    * sympy.gamma(rho)
+    * sympy.rf(rho, n),
     r"{}_2F_1(1, 2; 3; \rho) + \mu\,_2F_1(1,2;3;\rho)": GAUSS + mu * GAUSS,
     r"{}_{2}F_{1}\left( \begin{matrix} 1, 2 \\ 3 \end{matrix} \middle| \rho \right)": GAUSS,
-    r"\begin{cases} 1, & \text{if } n = 0, \\ \mu & 1 \le n < K \\ 0 & \text{otherwise.} \end{cases}": Piecewise((1, sympy.Eq(n, 0)), (mu, (n >= 1) & (n < K)), (0, True)),
+    r"\begin{cases} 1, & \text{if } n=0, \\ \mu & 1 \le n<K \\ 0 & \text{else.} \end{cases}": Piecewise(
+        (1, sympy.Eq(n, 0)), (mu, (n >= 1) & (n < K)), (0, True)
+    ),
     r"\left( 1 + \rho \right. \\ & \quad \left. {} + \mu \right) z": (1 + rho + mu) * z,
-    "λ p₀ₙ − μ ρ² × P₁′(z) + p̄ √(1+z) + µ⁻¹·½": lam * p(0, n) - mu * rho**2 * pgf(1, z, 1) + (1 - lam) * sympy.sqrt(1 + z) + 1 / (2 * mu),
-}  # fmt: skip
+    "λ p₀ₙ − μ ρ² × P₁′(z) + p̄ √(1+z) + µ⁻¹·½": lam * p(0, n)
+    - mu * rho**2 * pgf(1, z, 1)
+    + (1 - lam) * sympy.sqrt(1 + z)
+    + 1 / (2 * mu),
+}
 BOUND = {
     r"\sum_{j=0}^\infty z^j p_{0,j} + \mu": Sum(z**j * p(0, j), (j, 0, oo)) + mu,
     r"\sum_{j > 0} p_{0,j}": Sum(p(0, j), (j, 1, oo)),
@@ -52,11 +79,13 @@ BOUND = {
     r"\prod_{j=1}^K (\mu + j) / \prod_{m=1}^K m": Product(mu + j, (j, 1, K)) / Product(m, (m, 1, K)),
     r"\int_0^1 j + 1 \, dj \, \mu": mu * Integral(j + 1, (j, 0, 1)),
     r"\int_0^z \frac{\mu\,dj}{1+j}": Integral(mu / (1 + j), (j, 0, z)),
-    r"\int_0^\infty t \, dB(t)": Integral(t * quantity("law_cdf", Symbol("service"), t, orders=(0, 1)), (t, 0, oo)),
+    r"\int_0^\infty t \, dB(t)": Integral(
+        t * quantity("law_cdf", Symbol("service"), t, orders=(0, 1)), (t, 0, oo)
+    ),
     r"\lim_{\mu \to \infty} L": Limit(quantity("mean_orbit"), mu, oo),
     r"\lim_{z \uparrow 1} \frac{P_0(z)}{1 - z}": Limit(pgf(0, z) / (1 - z), z, 1, "-"),
     r"[z^{n+1}] P_0(z)": Coefficient(pgf(0, z), z, n + 1),
-}  # fmt: skip
+}
 REFUSED = {
     r"z (1-\rho": ("never closed", "("),
     r"1 - \rho)": ("closes nothing", ")"),
@@ -86,7 +115,7 @@ REFUSED = {
     r"\sqrt{-1}": ("no real value", r"\sqrt{-1}"),
     r"1 \text{ for } n \text{ even}": ("neither a symbol", r"\text{ even}"),
     "\frac{1}{2}": ("control character", "\f"),
-}  # fmt: skip
+}
 
 
 def with_named_variables(expr: sympy.Expr) -> sympy.Expr:

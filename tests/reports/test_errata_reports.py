@@ -18,9 +18,7 @@ from symretrial.reports.changes import compared
 from symretrial.reports.write import write_report
 from symretrial.verify.results import Counterexample, Result
 
-MARKUP = (
-    r"</code><script>alert(1)</script> <img src=x> [a](http://b.c) ``` $$ \input{secret} ^^5cinput %_&#~ é 中"
-)
+MARKUP = r"</code><script>a()</script> <img src=x> [a](http://b.c) ``` $$ \input{x} ^^5cinput %_&#~ é 中"
 SLIP = Result(
     source="paper.tex",
     label="7",
@@ -34,7 +32,8 @@ SLIP = Result(
     special_cases=("z = 1",),
     rests_on=("5",),
 )
-EVERY_FORM = r"""\begin{aligned} \bar{p}'_0 &= \sum_{n\ge0}^\infty \sqrt[3]{x} \binom{n}{2} \mathbb{E}[N] {}_2F_1 \\
+EVERY_FORM = r"""\begin{aligned} \bar{p}'_0 &= \sum_{n\ge0}^\infty \sqrt[3]{x}
+    \binom{n}{2} \mathbb{E}[N] {}_2F_1 \\
     & [z^n] \lim_{z \to 1} \left.\int_0^1 |x| \,dx \right|_{x=1} \begin{cases} 1 & \text{if } n < 1 & 2 \\
     \ln\varphi & \text{otherwise} \end{cases} \text{Var}^2 \overline{X^2} {B^*}' \quad^2 \end{aligned}"""
 RESULTS = [

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import product
 
 from flint import arb, fmpq
 from sympy import And, Expr, Function, Lambda, Symbol
 from sympy.core.function import AppliedUndef
 
+from symretrial.budget import OutOfTime, within
 from symretrial.errors import SymretrialError
 from symretrial.inputs.expressions import parse_expression
 from symretrial.latex.keys import Key
@@ -34,6 +36,7 @@ _BITS = 64
 _TOLERANCE = 1e-9
 _MOST_TERMS = 4000
 _COST_OF_CALCULUS = 100
+_SECONDS_FOR_CALCULUS = 0.5
 _WHOLE_VALUES = (2, 1, 3, 0, 5)
 _FAILURES = (SymretrialError, Singular, ArithmeticError, RecursionError)
 
@@ -78,11 +81,8 @@ class Link:
 
 
 class Evidence:
-    """`work` counts the evaluations made, an infinite sum or an integral as many."""
-
     def __init__(self, setting: Setting, site: Site, unknowns: Sequence[Unknown]) -> None:
         self.setting, self.site, self.unknowns = setting, site, unknowns
-        self.work = 0
         self._constants: dict[str, Number | None] = {}
         self._with_functions: dict[tuple[Side, Choice], Expr] = {}
 
@@ -159,14 +159,16 @@ class Evidence:
             for number, meaning in functions:
                 expr = expr.replace(Function(_stand_in(number)), self._function(number, meaning))
             self._with_functions[side, functions] = expr
-            self.work += 20
         constants = {
             Symbol(_stand_in(x)): self._constant(meaning)
             for x, meaning in choice
             if not self.unknowns[x].slots
         }
-        self.work += side.cost
-        value = self._number(self._with_functions[side, functions], {**side.letters, **constants})
+        compute = partial(self._number, self._with_functions[side, functions], {**side.letters, **constants})
+        try:
+            value = compute() if side.cost == 1 else within(_SECONDS_FOR_CALCULUS, compute)
+        except OutOfTime:
+            return None
         return None if value is None else float(arb(value))
 
     def agree(self, link: Link, meanings: Mapping[int, str]) -> bool:

@@ -10,7 +10,7 @@ from typing import Literal
 from symretrial.errors import LimitError
 from symretrial.latex import forms, spelling
 from symretrial.latex.items import Item, spelt, split
-from symretrial.latex.keys import Key, indices
+from symretrial.latex.keys import Key, concatenated, indices
 from symretrial.latex.layout import lay_out
 from symretrial.latex.nesting import nest
 from symretrial.latex.outline import letters_in
@@ -113,8 +113,9 @@ class _Scanner:
         is_statistic = (
             first.word or first.text in _STATISTICS or (after and after.text == r"\{" and head == "P")
         )
-        if is_statistic and after and after.text in spelling.CALL_BRACKETS and last.is_plain:
-            key = head + self.source(after.start, after.stop)
+        if is_statistic and after and last.is_plain and (after.closer or after.text.isupper()):
+            operand = self.source(after.start, after.stop if after.closer else after.end)
+            key = concatenated(head, operand.replace(r"\left", "").replace(r"\right", ""))
             self.uses.append(_Use(key, [], "", 0, None, place, position == 0 and left_side == length + 1))
             return length + 1
         is_starred = spelt(last.sup).startswith("*")
@@ -155,13 +156,12 @@ class _Shapes:
     def __init__(self, uses: Sequence[_Use], taken: Collection[str]) -> None:
         self.families = {(x.head, len(indices(x.index))) for x in uses if x.has_variable_index}
         alone = {self.stem(use) for use in uses if use.call is None}
-        self.functions = {self.stem(use) for use in uses if use.is_surely_call} - {
-            stem
-            for stem in alone
-            if stem[0] in spelling.LETTERS and not stem[1] and stem[0][-1].islower() and stem[0] != r"\beta"
-        }
-        self.functions |= {self.stem(use) for use in uses if use.call and _suits_function(use.head)} - alone
-        calls = [use.call for use in uses if use.call and self.stem(use) in self.functions]
+        called = {self.stem(use) for use in uses if use.is_surely_call}
+        bracketed = {self.stem(use) for use in uses if use.call and _suits_function(use.head)}
+        # A small letter that also stands alone is a parameter, even in q(q).
+        parameters = {(head, index) for head, index in alone if not index and not _suits_function(head)}
+        self.functions = (called - parameters) | (bracketed - alone)
+        calls = [use.call for use in uses if use.call]
         lone = Counter(slot[0].text for call in calls for slot in call if len(slot) == 1)
         self.variables = {*_WHOLE_LETTERS, "z", "x", "t", *(x for x in _REAL_LETTERS if lone[x])}
         self.spare = [x for x in (*_WHOLE_LETTERS, *_REAL_LETTERS) if x not in taken]
@@ -183,11 +183,8 @@ class _Shapes:
     def unknown(self, use: _Use) -> Unknown | None:
         count, stem = self.index_count(use), self.stem(use)
         arity = len(use.call) if use.call and stem in self.functions else 0
-        if (
-            count + arity > 3
-            or arity > 2
-            or (not use.index and not arity and use.head in (*self.variables, r"\pi"))
-        ):
+        is_variable = not use.index and not arity and use.head in (*self.variables, r"\pi")
+        if is_variable or count + arity > 3 or arity > 2:
             return None
         wanted = ["i", "n", "k"][:count] if count > 1 or arity else ["n"] * count
         wanted += [

@@ -50,10 +50,10 @@ _OF_SLOTS = {
 # The meanings, by how they start, that authors give to symbols of these names.
 _CUSTOMS = {
     r"rho": "load",
-    r"(L|N|barN|E\W[NQX])([oqQO]|orbit|orb)?\W?": "mean_orbit",
-    r"L|(L|N|E\W[NL])(s|S|sys|system)\W?|E\W[NL]\W": "mean_system",
-    r"(W|barW|E\WW)([oqQO]|orbit|orb)?\W?": "mean_wait",
-    r"W|T|W(s|S|sys)|E\W[TS]\W": "mean_sojourn",
+    r"(L|N|barN|E\W?[NQX])([oqQO]|orbit|orb)?\W?": "mean_orbit",
+    r"L|(L|N|E\W?[NL])(s|S|sys|system)\W?|E\W?[NL]\W?": "mean_system",
+    r"(W|barW|E\W?W)([oqQO]|orbit|orb)?\W?": "mean_wait",
+    r"W|T|W(s|S|sys)|E\W?[TS]\W?": "mean_sojourn",
     r"(Var|V|var)\W?[NQX][oq]?\W?": "var_orbit",
     r"(Var|V|var)\W?[NL]s?\W?": "var_system",
     r"U|[pP]\\?(b|busy)": "utilization",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -11,8 +12,8 @@ from symretrial.manuscript.draft.evidence import Evidence, Link
 from symretrial.manuscript.draft.meanings import Meaning
 
 WIDTH = 16
-WORK = 150_000
-"""Evaluations for one search. Past it, the links that are left only confirm what has been found."""
+SECONDS = 4
+"""Processor time for one search. The links are taken from the cheapest, so the dearest go untried."""
 
 _TRIES_FOR_ONE_LINK = 30_000
 
@@ -35,7 +36,7 @@ class Table:
 class _Search:
     def __init__(self, evidence: Evidence, options: Mapping[int, Sequence[Meaning]]) -> None:
         self.evidence, self.options = evidence, options
-        self.limit = evidence.work + WORK
+        self.deadline = time.thread_time() + SECONDS
 
     def _open_options(self, table: Table, link: Link) -> dict[int, list[Meaning]]:
         used = set(table.texts.values())
@@ -62,6 +63,8 @@ class _Search:
             longest.pop()
         known = table.texts
         for meanings in product(*options.values()):
+            if time.thread_time() > self.deadline:
+                return
             chosen = dict(zip(options, meanings, strict=True))
             texts = {number: meaning.text for number, meaning in chosen.items()}
             if len(set(texts.values())) == len(texts) and self.evidence.agree(link, known | texts):
@@ -75,7 +78,7 @@ class _Search:
     def run(self, links: Sequence[Link], start: Table) -> Table:
         beam, pending = [start], list(links)
         cheap = [link for link in links if link.cost <= 2]
-        while pending and self.evidence.work < self.limit:
+        while pending and time.thread_time() < self.deadline:
             link = min(pending, key=lambda x: self._effort(beam[0], x))
             pending.remove(link)
             grown = [
