@@ -2,4 +2,8 @@
 
 METHODS = {
     "general-retrials": "general_retrials:GeneralRetrials",
+    "never-idle": "truncations:NeverIdle",
+    "capped-retrials": "truncations:CappedRetrials",
+    "wait-from-retrials": "wait_from_retrials:WaitFromRetrials",
+    "fitted-retrials": "fitted_retrials:FittedRetrials",
 }

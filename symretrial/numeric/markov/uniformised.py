@@ -71,7 +71,7 @@ class Uniformised:
 
     def ended_by(self, t: Number, outcomes: Sequence[Outcome], order: int, bits: int) -> arb:
         """The probability of one of these outcomes by time t, or its derivative of this order."""
-        weights, tail = _poisson(arb(self.rate * t), bits)
+        weights, tail = poisson(arb(self.rate * t), bits)
         count = len(weights) + order
         self._ended += islice(self._steps, max(0, count - len(self._ended)))
         masses = [sum(step[outcome.value] for outcome in outcomes) for step in self._ended[:count]]
@@ -80,7 +80,7 @@ class Uniformised:
         return sum(map(mul, weights, masses)) + arb(0, tail * (2 * self.rate) ** order)
 
 
-def _poisson(mean: arb, bits: int) -> tuple[list[arb], arb]:
+def poisson(mean: arb, bits: int) -> tuple[list[arb], arb]:
     """The first Poisson probabilities, and a bound of at most 2^-bits on the sum of the others."""
     weights, small = [(-mean).exp()], arb(2) ** -bits
     while True:
