@@ -31,7 +31,7 @@ def _mean_exponential(law: Any, matrix: Any) -> Any:
 
 
 def timer_law(system: System, top: int) -> Any:
-    """p[i, n] of a rule file whose orbit is held at `top`, from the chain embedded at each start of a timer."""
+    """p[i, n] of a rule file whose orbit is held at `top`, from the chain at the timers' starts."""
     chain = chain_of(system)
     states = [(i, n) for i in chain.states for n in range(top + 1)]
     place = {state: at for at, state in enumerate(states)}

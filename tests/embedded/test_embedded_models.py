@@ -1,4 +1,4 @@
-"""The built-in models with timers, against each other, against known results and against the symbolic route."""
+"""The built-in models with timers, against each other, known results and the symbolic route."""
 
 import random
 

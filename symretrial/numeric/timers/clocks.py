@@ -30,7 +30,7 @@ def exact_midpoint(ball: arb) -> fmpq:
 
 
 Entry: TypeAlias = tuple[arb, arb]
-"""From a start at one level: the mean time that a timer runs on another, and the chance that it ends there."""
+"""From a start at one level: the mean time that a timer runs on another, and the chance of its end there."""
 
 
 class Rates(NamedTuple):

@@ -25,7 +25,7 @@ _KEPT_RECORDINGS = 32
 
 
 class _Recorded(NamedTuple):
-    """A regular level's elimination. Its outputs are the values of these solutions, and then of the records."""
+    """A regular level's elimination. It puts out the values of the rung's solutions, then its records."""
 
     recording: Recording
     rung: Rung
@@ -129,7 +129,7 @@ class Ladder:
         return timers
 
     def _repeated(self, weights: list[arb], given: Given) -> tuple[dict[int, Row], dict[int, Row], bool]:
-        """Regular levels differ only in their numbers, so each arrangement of rows is worked out only once."""
+        """Regular levels differ only in their numbers, so each arrangement of rows is worked out once."""
         rows = [*given.records.values(), *given.timers.values(), given.inflow]
         inputs = weights + [value for row in rows for value in row.values()]
         shape = (*given.records, *map(tuple, rows))

@@ -66,7 +66,7 @@ class _Generator:
         return self._then(self._fixed_and_uniform(clock.low)[0], spread) if clock.low else spread
 
     def _fixed_and_uniform(self, time: fmpq) -> tuple[_Run, _Run]:
-        """A time that is uniform up to 2 h is one that is uniform up to h, and with chance 1/2 then h more."""
+        """A time that is uniform up to 2 h is uniform up to h, and with chance 1/2 then h more."""
         halvings = int((time * self._ticks / _SHORT).ceil()).bit_length()
         step = time / 2**halvings
         fixed, uniform = self._uniformised(FixedClock(step)), self._uniformised(UniformClock(fmpq(0), step))
@@ -76,7 +76,7 @@ class _Generator:
         return fixed, uniform
 
     def _gamma(self, clock: GammaClock) -> _Run:
-        """Gamma(a, r) is gamma(a, 2 r) and then a negative binomial number of exponential times of rate 2 r."""
+        """Gamma(a, r) is gamma(a, 2 r) and then a negative binomial number of times that are exp(2 r)."""
         rate, stages = clock.rate, []
         while rate * _SHORT < self._ticks:
             rate *= 2
@@ -98,7 +98,7 @@ class _Generator:
         while True:
             counts = clock.counts(ticks, length)
             stay, end = ([x * arb(ticks) ** j for j, x in enumerate(each)] for each in counts)
-            rests = (clock.mean - sum(stay)).abs_upper(), (1 - sum(end)).abs_upper()
+            rests = (clock.mean - sum(stay)).abs_upper(), (arb(1) - sum(end)).abs_upper()
             if stay[-1] < clock.mean * arb(2) ** -ctx.prec:
                 break
             length += length // 2

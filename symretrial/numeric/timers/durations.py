@@ -66,7 +66,7 @@ class Durations:
             self._require_room(levels, lanes)
             series = _series(levels)
             whole, error, ratio = series.derivative(fmpq(1), 0)
-            # A busy period is as long as the empty system is rare, and has that many chances to reach the cut.
+            # A busy period is as long as the empty system is rare, so it reaches the cut that often.
             from_empty = isinstance(followed, BusyPeriod) and not followed.discount
             part = series.coefficient(0).value if from_empty else whole
             return Estimate(part, SAFETY * error * _spread(levels) ** (2 * max(2, lanes)), ratio)
@@ -87,7 +87,7 @@ class Durations:
         return self._law.settle(estimate)
 
     def _require_room(self, levels: Levels, lanes: int) -> None:
-        """Each lane is solved as the stationary law was, and under a clock it takes in all the lanes before."""
+        """Each lane is solved as the stationary law was, and under a clock it takes in those before."""
         passes = lanes * (lanes + 5) / 2 if self._network.clocks else lanes
         Work().require_room(
             levels.count * (passes * self._recursion.work_per_level + lanes * _OPERATIONS_PER_LEVEL)

@@ -22,7 +22,7 @@ Column = list[Number]
 
 
 class Elapsed:
-    """It is the rate of starts, times the chance to outlast x, times exp(Q x) for the levels under the timer."""
+    """The rate of starts, times the chance to outlast x, times exp(Q x) for the levels under the timer."""
 
     def __init__(self, rules: Rules, law: StationaryLaw, x: Number) -> None:
         self._rules, self._law, self.x = rules, law, x

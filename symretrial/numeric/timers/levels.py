@@ -52,7 +52,7 @@ class Level(NamedTuple):
             yield from (timer.moves, timer.outcomes)
 
     def converted(self, convert: Callable[[Any], Any]) -> "Level":
-        """The same with other weights, taken in the order of `all_rows`; one that becomes None is left out."""
+        """The same with other weights, taken in the order of `all_rows`. A None is left out."""
 
         def row(weights: Row) -> Row:
             return {key: new for key, weight in weights.items() if (new := convert(weight)) is not None}

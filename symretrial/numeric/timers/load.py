@@ -23,7 +23,7 @@ from symretrial.numeric.timers.levels import PASSING, Network, Timer
 
 @dataclass(frozen=True)
 class _Leading:
-    """A positive function that is in the end `factor` n^a exp(b n + c n^2 + ...); `order` is (a, b, c, ...)."""
+    """A function that is in the end `factor` n^a exp(b n + c n^2 + ...), with `order` (a, b, c, ...)."""
 
     factor: Number
     order: fmpq_poly

@@ -54,7 +54,7 @@ class RuleNetwork(Network):
     def __init__(self, process: Process, clock: Clock | None = None, *, exact_bits: int = EXACT_BITS) -> None:
         self.process, self.top = process, process.top
         self.clocks: dict[int, Clock] = {}
-        self.spells: dict[tuple[Hashable, str | None], _Spell] = {}
+        self.spells: dict[tuple[Any, str | None], _Spell] = {}
         self.width = FIRST_NODE
         # A move may start a timer, so the level that it leads to must be regular too.
         self.regular = 0 if self.top is not None else process.regular + max(0, -min(self._jumps(VARIABLE)))
@@ -63,6 +63,7 @@ class RuleNetwork(Network):
                 self._add_spell(state, _timer_of(process.steps(state, n)), clock)
         jumps = {jump for n in self.distinct_levels() for jump in self._jumps(n)}
         self.reach = max(1, *jumps)
+        self.columns, self.server_state = self._columns(), self._server_states()
         self._levels: dict[int, Level] = {}
         timers = (timer for n in self.distinct_levels() for timer in self._exact_level(n).timers.values())
         self.falls_under_clock = any(jump < 0 for timer in timers for jump, _ in timer.rates.steps)
@@ -93,8 +94,7 @@ class RuleNetwork(Network):
             return None
         return max((n + 1 for n in range(self.regular) if self.rates(start, n) != rates), default=0)
 
-    @cached_property
-    def columns(self) -> dict[Hashable, Row]:
+    def _columns(self) -> dict[Hashable, Row]:
         columns: dict[Hashable, Row] = {}
         for (state, timer), (node, phases) in self.spells.items():
             columns.setdefault(state, {}).update(dict.fromkeys(self.timed_nodes(state, timer), 1))
@@ -104,8 +104,7 @@ class RuleNetwork(Network):
                 columns[starts(state, timer)] = {node: 1}
         return columns
 
-    @cached_property
-    def server_state(self) -> dict[int, int]:
+    def _server_states(self) -> dict[int, int]:
         return {
             node: self.process.server_state(state)
             for (state, timer), spell in self.spells.items()

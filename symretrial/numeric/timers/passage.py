@@ -43,8 +43,8 @@ class Passage:
         self.network = RuleNetwork(followed, exact_bits=exact_bits if queue.exact else -1)
         if queue.falls_under_clock:
             raise NotOffered(
-                "the numeric route follows a wait or a busy period only if the orbit cannot fall while a timer"
-                " runs, or the timer's law is of phase type"
+                "the numeric route follows a wait or a busy period only if the orbit cannot fall while a"
+                " timer runs, or the timer's law is of phase type"
             )
         self._work = Work()
         self._lanes: list[list[Row]] = []
@@ -59,7 +59,7 @@ class Passage:
         return self._mean(time * factorial(k))
 
     def ending(self, k: int, undiscounted: RuleNetwork) -> Number:
-        """The mean of the k-th power of the duration, on the paths that end by a move of this other network."""
+        """The mean of the k-th power of the duration, on the paths that end by a move of this network."""
         levels = self._lane(k)[: None if undiscounted.top is not None else undiscounted.regular]
         flows = (
             flow
@@ -84,8 +84,11 @@ class Passage:
         return [spell for spell in self.network.spells if self._followed.is_timed(spell[0])]
 
     def _entrances(self, n: Orbit) -> list[_Entrance]:
-        is_regular = not isinstance(n, int) or (self.network.top is None and n >= self.network.regular)
-        place, level = (-1, VARIABLE) if is_regular else (n, n)
+        level: Orbit
+        if isinstance(n, int) and (self.network.top is not None or n < self.network.regular):
+            place, level = n, n
+        else:
+            place, level = -1, VARIABLE
         if place not in self._known_entrances:
             self._known_entrances[place] = [
                 _Entrance(node, self.network.key(i, timer, level, begun, phase), factor * begun.weight)
@@ -144,7 +147,7 @@ class Passage:
         return escaped
 
     def _carry(self, spell: tuple[Any, str | None], carried: list[Row]) -> None:
-        """Enter the time and the ends, in the next lane, of this clock's runs that began in an earlier one."""
+        """Enter the time and the ends, in the next lane, of this clock's runs begun in an earlier one."""
         start = self.network.spells[spell].node
         if start not in self.network.clocks:
             return

@@ -1,5 +1,6 @@
 """The stationary law of an embedded chain, level by level."""
 
+from abc import abstractmethod
 from collections.abc import Hashable, Sequence
 from functools import cached_property, reduce
 
@@ -108,7 +109,9 @@ def _hull(extremes: list[dict[Hashable, list[Number]]]) -> dict[Hashable, list[N
 class EmbeddedSolver(StationarySolver):
     """The stationary quantities of a network."""
 
-    network: Network
+    @property
+    @abstractmethod
+    def network(self) -> Network: ...
 
     @cached_property
     def tail(self) -> Tail | None:

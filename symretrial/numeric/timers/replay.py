@@ -1,4 +1,4 @@
-"""Arithmetic that is recorded once and then repeated on other numbers, without the bookkeeping that led to it."""
+"""Arithmetic that is recorded once and repeated on other numbers, without the bookkeeping that led to it."""
 
 from __future__ import annotations
 

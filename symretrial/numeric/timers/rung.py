@@ -20,7 +20,7 @@ class Given(NamedTuple):
     records: Mapping[int, Row]
     """By source, the flows that land on this level or above."""
     timers: Mapping[int, Row]
-    """By source, the time and the ends on this level of its timers. A node that starts one is a source here."""
+    """Its timers' time and ends on this level, by source and by each node that starts a timer."""
     inflow: Row
 
 
