@@ -1,4 +1,4 @@
-"""For chapter 3: random queues with a buffer, their generator by sublevels, and matrices held to 50 digits."""
+"""For chapter 3: random queues with a buffer, their generator by sublevels, and the comparison."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -78,7 +78,7 @@ def random_queue(random: Random, shape: Sequence[int], speed: Rational) -> Syste
 
 
 class Buffered:
-    """The thesis's B_j0 (`up`), B_j1 (`local`), B_j2 (`down`) and K_j (`entry`), cut from the model's chain."""
+    """The thesis's B_j0 (`up`), B_j1 (`local`), B_j2 (`down`) and K_j (`entry`), cut from the chain."""
 
     def __init__(self, system: System, level: int = 0) -> None:
         assert isinstance(system.model, PhaseModel)
@@ -151,7 +151,8 @@ def _text(number: arb) -> str:
 def _difference(case: Case) -> tuple[str, str, str] | None:
     true, printed = (np.atleast_2d(np.array(side, dtype=object)) for side in (case.true, case.printed))
     if true.shape != printed.shape:
-        return f"the size of {case.what}", *(f"{len(side)} by {len(side.T)}" for side in (true, printed))
+        sizes = [f"{len(side)} by {len(side.T)}" for side in (true, printed)]
+        return f"the size of {case.what}", sizes[0], sizes[1]
     allowed = max(abs(arb(x)).mid() for x in true.flat) * arb(10) ** -50
     for place in np.ndindex(true.shape):
         left, right = arb(true[place]).mid(), arb(printed[place]).mid()
@@ -181,7 +182,9 @@ def by_cases(cases: Callable[[Run], Iterable[Case]]) -> Callable[[Run], Finding]
 
 def service_of(system: System) -> tuple[Array, Array, Array]:
     """The row beta, the subgenerator S and the column S^0."""
-    start, within = map(array, system.values["service"].phase_type())
+    form = system.values["service"].phase_type()
+    assert form is not None
+    start, within = map(array, form)
     return start, within, -within @ ones(len(within))
 
 

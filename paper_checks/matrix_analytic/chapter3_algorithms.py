@@ -63,7 +63,8 @@ def _cuts(run: Run) -> Iterator[Cut]:
 
 @scripted(
     "Algorithm 3.1",
-    statement=r"B'_i = B_i - C_i (B'_{i-1})^{-1} A_{i-1}, \quad \alpha'_i = \alpha_i - \alpha'_{i-1} (B'_{i-1})^{-1}"
+    statement=r"B'_i = B_i - C_i (B'_{i-1})^{-1} A_{i-1}, \quad"
+    r" \alpha'_i = \alpha_i - \alpha'_{i-1} (B'_{i-1})^{-1}"
     r" A_{i-1}, \quad y_i = (\alpha'_i - y_{i+1} C_{i+1}) (B'_i)^{-1}",
     note=f"The reduction's counter starts at 0, where level -1 would be needed. {_LOOPS}",
 )
@@ -113,7 +114,8 @@ def middle_phase(run: Run) -> Iterator[Case]:
 
 @scripted(
     "3.3",
-    statement=r"G_i = -(B'_i)^{-1} A_i = -(B_i + C_i G_{i-1})^{-1} A_i, \quad A_i + B_i G_i + C_i G_{i-1} G_i = 0",
+    statement=r"G_i = -(B'_i)^{-1} A_i = -(B_i + C_i G_{i-1})^{-1} A_i, \quad"
+    r" A_i + B_i G_i + C_i G_{i-1} G_i = 0",
     note="G_i is taken by its meaning: the law of the state in which level i + 1 is first entered.",
 )
 @by_cases
@@ -136,7 +138,8 @@ def right_sides(run: Run) -> Iterator[Case]:
 
 @scripted(
     "3.5",
-    statement=r"B_{j2} G_{i,j-1} + (B_{j1} - i\theta I) G_{ij} + B_{j0} G_{i,j+1} + i\theta K_j G_{i-1,j+1} G_{ib} = 0,"
+    statement=r"B_{j2} G_{i,j-1} + (B_{j1} - i\theta I) G_{ij} + B_{j0} G_{i,j+1} + i\theta K_j"
+    r" G_{i-1,j+1} G_{ib} = 0,"
     r" \quad B_{b2} G_{i,b-1} + B_{b1} G_{ib} = -B_{b0}",
     note="The system is rebuilt from its fragments, and written here row by row.",
 )
@@ -153,7 +156,8 @@ def last_column(run: Run) -> Iterator[Case]:
 
 @scripted(
     "3.6",
-    statement=r"Q'_t = Q_t - Q_{ts} Q_s^{-1} Q_{st}, \quad \alpha'_t = \alpha_t - Q_{ts} Q_s^{-1} \alpha_s, \quad"
+    statement=r"Q'_t = Q_t - Q_{ts} Q_s^{-1} Q_{st}, \quad"
+    r" \alpha'_t = \alpha_t - Q_{ts} Q_s^{-1} \alpha_s, \quad"
     r" Q'_t y_t = \alpha'_t, \quad y_s = Q_s^{-1} (\alpha_s - Q_{st} y_t)",
 )
 @by_cases
@@ -226,7 +230,8 @@ def _row_system(run: Run, accumulates: bool) -> Iterator[Case]:
 @scripted(
     "Algorithm 3.3",
     statement=r"\gamma'_{ib} \leftarrow \gamma_{ib} - \gamma'_{i,j-1} (B'_{i,j-1,1})^{-1} H_{i,j-1}",
-    note="As transcribed, each pass starts again from gamma_ib, and only the last one counts. The scan may have"
+    note="As transcribed, each pass starts again from gamma_ib, and only the last one counts."
+    " The scan may have"
     f" lost a prime. {_LOOPS}",
     expect="refuted",
 )

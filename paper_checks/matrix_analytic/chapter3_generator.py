@@ -1,4 +1,4 @@
-"""Sections 3.1, 3.2 and 3.6: the generator's blocks and the stability condition, against the model's chain."""
+"""Sections 3.1, 3.2 and 3.6: the generator's blocks and the stability condition, against the chain."""
 
 from collections.abc import Iterator
 
@@ -46,7 +46,8 @@ def block_tridiagonal(run: Run) -> Iterator[Case]:
 
 @scripted(
     "3.2",
-    statement=r"(A_i)_{b,b} = B_{b0}, \quad (B_i)_{j,j} = B_{j1} - i\theta I, \quad (B_i)_{j,j+1} = B_{j0}, \quad"
+    statement=r"(A_i)_{b,b} = B_{b0}, \quad (B_i)_{j,j} = B_{j1} - i\theta I, \quad"
+    r" (B_i)_{j,j+1} = B_{j0}, \quad"
     r" (B_i)_{j,j-1} = B_{j2}, \quad (C_i)_{j,j+1} = i\theta K_j, \quad K_j e = e",
     note="The form of A_i is rebuilt from the text. The blocks are taken at level 0 and held against others.",
 )
@@ -132,8 +133,10 @@ def _lumped(x: Buffered, j: int) -> tuple[Array, Array, Array]:
 
 @scripted(
     "Section 3.1:several servers",
-    statement=r"B_{j1} = I \otimes S_j + T_0 \otimes I_{j+1}, \quad B_{j2} = I \otimes D_j, \quad K_j = I \otimes U_j",
-    note="The entries of S_j, D_j and U_j are rebuilt from their fragments and the paragraph that explains them."
+    statement=r"B_{j1} = I \otimes S_j + T_0 \otimes I_{j+1}, \quad B_{j2} = I \otimes D_j, \quad"
+    r" K_j = I \otimes U_j",
+    note="The entries of S_j, D_j and U_j are rebuilt from their fragments and the paragraph"
+    " that explains them."
     " B_j2 and K_j are checked while a server is free or falls free.",
 )
 @by_cases
@@ -163,7 +166,8 @@ def _states_with_several_servers(run: Run, more: int) -> Iterator[Case]:
 @scripted(
     "Section 3.4:states",
     statement=r"N m (s + 1)(b - s/2)",
-    note="The number of states in N levels, for s servers with two service phases. It is checked for one level.",
+    note="The number of states in N levels, for s servers with two service phases. It is"
+    " checked for one level.",
     expect="refuted",
 )
 @by_cases
@@ -180,7 +184,8 @@ def states_with_several_servers_mended(run: Run) -> Iterator[Case]:
 @scripted(
     "Proposition 1",
     statement=r"\pi (B_{b0} - B_{b2} K_{b-1}) e < 0, \quad \pi (B_{b0} + B_{b1} + B_{b2} K_{b-1}) = 0",
-    note="In section 3.2, with the drift condition that follows it. The ratio of the two drifts is held against"
+    note="In section 3.2, with the drift condition that follows it. The ratio of the two"
+    " drifts is held against"
     " the chain's load, on stable queues and on unstable ones; so the condition is necessary as well.",
 )
 @by_cases
@@ -212,9 +217,11 @@ def _finite_sources(run: Run, mended: bool) -> Iterator[Case]:
 
 @scripted(
     "Section 3.6:blocks",
-    statement=r"B_{i00} = (N-i)\lambda\beta, \quad B_{ij0} = (N-i-j)\lambda I, \quad B_{i01} = -(N-i)\lambda, \quad"
+    statement=r"B_{i00} = (N-i)\lambda\beta, \quad B_{ij0} = (N-i-j)\lambda I, \quad"
+    r" B_{i01} = -(N-i)\lambda, \quad"
     r" B_{ij1} = S - (N-i-j)\lambda I, \quad B_{i02} = S^0, \quad B_{ij2} = S^0 \beta, \quad K_{ij} = I",
-    note="B_ij0 and B_ij1 are rebuilt from fragments. As transcribed, S^0 stands at j = 0, where no service can"
+    note="B_ij0 and B_ij1 are rebuilt from fragments. As transcribed, S^0 stands at j = 0,"
+    " where no service can"
     f" end, and K_i0 is square. {_EMPTY}",
     expect="refuted",
 )
