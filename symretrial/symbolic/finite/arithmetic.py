@@ -27,6 +27,7 @@ FORMULA_TERMS = 2000
 
 Number = Any
 _S = Dummy("s")
+_TINY = -256  # in bits. Larger pivots count alike, since the order of the recursion keeps it sparse.
 
 
 class Arithmetic(ABC):
@@ -44,8 +45,8 @@ class Arithmetic(ABC):
     def number(self, exact: Exact) -> Number: ...
 
     @abstractmethod
-    def is_invertible(self, number: Number) -> bool:
-        """Is the number certainly not zero? Asked for every equation, so it also enforces the work limit."""
+    def merit(self, number: Number) -> float | None:
+        """How good a pivot the number is; None if it may be zero. This also enforces the work limit."""
 
     @abstractmethod
     def _expansion(self, law: Symbol, point: Exact, known: int, length: int) -> list[Number]:
@@ -88,9 +89,12 @@ class Numbers(Arithmetic):
     def number(self, exact: Exact) -> Number:
         return ball(exact) if self._rounded and exact else exact
 
-    def is_invertible(self, number: Number) -> bool:
+    def merit(self, number: Number) -> float | None:
+        """A transform can be tiny, and dividing by it costs as many digits. Rates alone are harmless."""
         workspace.check_time()
-        return not number.may_be_zero if isinstance(number, Ball) else bool(number)
+        if number.may_be_zero if isinstance(number, Ball) else not number:
+            return None
+        return min(ball(number).size, _TINY) if self._transforms else 0
 
     def total(self, numbers: Iterable[Number]) -> Number:
         workspace.check_time()
@@ -125,8 +129,8 @@ class Formulas(Arithmetic):
     def number(self, exact: Exact) -> Ratio:
         return self.field(exact)
 
-    def is_invertible(self, number: Ratio) -> bool:
-        return bool(self.checked(number))
+    def merit(self, number: Ratio) -> float | None:
+        return 0 if self.checked(number) else None
 
     def total(self, numbers: Iterable[Ratio]) -> Ratio:
         return reduce(lambda total, number: self.checked(total + number), numbers, self.zero)
@@ -150,7 +154,7 @@ class Formulas(Arithmetic):
         if signed.is_Rational:
             return self.field(signed)
         (sign, atom), given = signed.as_coeff_Mul(), self.system.law(law.name)
-        if given and (law.name in self._rational or atom.name == "moment"):
+        if given and law.name in self._rational:
             return self.field(sign * law_quantity(given, atom))
         require_within(len(self._meanings) + 1, TRANSFORM_VALUES, "the number of transforms in a formula")
         generator = self._spare[len(self._meanings)]

@@ -1,5 +1,6 @@
 """The balance equations of a finite rule file, written once for each kind of server state."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -10,6 +11,7 @@ from sympy import Add, Expr, Function, IndexedBase, Integer, Integral, Piecewise
 from sympy.logic.boolalg import Boolean
 
 from symretrial.errors import NotOffered
+from symretrial.limits import SERVER_STATES
 from symretrial.models.description import LEVEL, STATE
 from symretrial.models.quantities import quantity
 from symretrial.models.rules import Rule
@@ -54,11 +56,12 @@ class _Writer:
         ]
         varying = any(rule.timer and rule.when.has(LEVEL) for rule in self.chain.rules)
         decided = all(rule.to_state.free_symbols <= {STATE} for rule in self.chain.rules)
+        decided = decided and self.states.stop <= SERVER_STATES
         return decided and all(step.is_Integer for step in steps) and bool(self.tops or not varying)
 
     def equations(self) -> Iterator[Equation]:
         def kind(i: int) -> object:
-            return i if len(self.states) <= _LISTED_STATES else (self._leaving[i], self._entering(i))
+            return i if len(self.states) <= _LISTED_STATES else (self._leaving[i], self._entering[i])
 
         for _, group in groupby(self.states, kind):
             first, *others = group
@@ -83,10 +86,14 @@ class _Writer:
             (rule, 0) for rule in fire if rule.timer or (self._target(rule, i), rule.to_level) != (i, LEVEL)
         )
 
-    def _entering(self, i: int) -> _Links:
-        return tuple(
-            (rule, j - i) for j in self.states for rule, _ in self._leaving[j] if self._target(rule, j) == i
-        )
+    @cached_property
+    def _entering(self) -> dict[int, _Links]:
+        entering: dict[int, _Links] = defaultdict(tuple)
+        for i in self.states:
+            for rule, _ in self._leaving[i]:
+                target = int(self._target(rule, i))
+                entering[target] += ((rule, i - target),)
+        return entering
 
     @staticmethod
     def _target(rule: Rule, i: int) -> Expr:
@@ -106,7 +113,7 @@ class _Writer:
             *(self._weight(rule, i, shown, LEVEL) for rule, _ in self._leaving[i] if not rule.timer)
         )
         within, entries = S.Zero, S.Zero
-        for rule, offset in self._entering(i):
+        for rule, offset in self._entering[i]:
             source, level = shown + offset, 2 * LEVEL - rule.to_level
             weight = self._weight(rule, i + offset, source, level)
             if rule.timer:

@@ -1,4 +1,4 @@
-"""Sparse linear equations, solved as a recursion is: each equation gives its newest unknown."""
+"""Sparse linear equations, solved as a recursion is: each equation gives one more unknown."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
@@ -27,14 +27,16 @@ class Recursion:
 
     An equation is reduced to the few unknowns that no earlier one has given, so the work is
     proportional to the number of coefficients when the system is banded or of Hessenberg form.
+    It then gives the unknown whose coefficient has the most `merit`, and of those the newest. A coefficient
+    that may be zero has None.
     """
 
-    def __init__(self, rows: Iterable[Mapping[Any, Any]], invertible: Callable[[Any], bool]):
+    def __init__(self, rows: Iterable[Mapping[Any, Any]], merit: Callable[[Any], float | None]):
         self._pivots: list[_Pivot] = []
         self._position: dict[Hashable, int] = {}
         self._age: dict[Hashable, int] = {}
         for row in rows:
-            self._add(dict(row), invertible)
+            self._add(dict(row), merit)
 
     @property
     def free(self) -> list[Hashable]:
@@ -55,18 +57,18 @@ class Recursion:
                 values[pivot.unknown] = value
         return values
 
-    def _add(self, row: Row, invertible: Callable[[Any], bool]) -> None:
+    def _add(self, row: Row, merit: Callable[[Any], float | None]) -> None:
         for unknown in row:
             self._age.setdefault(unknown, len(self._age))
         multiples = self._reduce(row)
-        candidates = [unknown for unknown in row if invertible(row[unknown])]
-        if not candidates:
+        merits = {unknown: found for unknown in row if (found := merit(row[unknown])) is not None}
+        if not merits:
             raise NoPivotError
-        newest = max(candidates, key=self._age.__getitem__)
-        inverse = 1 / row.pop(newest)
+        given = max(merits, key=lambda unknown: (merits[unknown], self._age[unknown]))
+        inverse = 1 / row.pop(given)
         rest = {unknown: coefficient * inverse for unknown, coefficient in row.items()}
-        self._position[newest] = len(self._pivots)
-        self._pivots.append(_Pivot(newest, inverse, rest, multiples))
+        self._position[given] = len(self._pivots)
+        self._pivots.append(_Pivot(given, inverse, rest, multiples))
 
     def _reduce(self, row: Row) -> list[tuple[int, Any]]:
         """Substitute the unknowns that are already given, oldest first."""

@@ -31,7 +31,7 @@ class Occupation:
         # In equilibrium the last equation follows from the others.
         places = equations.places if mortal else equations.places[:-1]
         times, ends = self._linear_forms()
-        self._recursion = Recursion((self._row(p, times, ends) for p in places), arithmetic.is_invertible)
+        self._recursion = Recursion((self._row(p, times, ends) for p in places), arithmetic.merit)
 
     def equilibrium(self) -> Measure:
         """A multiple of the stationary law."""

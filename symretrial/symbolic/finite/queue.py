@@ -108,6 +108,8 @@ class Queue:
                 "the symbolic route offers the law of the wait where there is no buffer, and only "
                 "new arrivals join the orbit"
             )
+        if self.states[0][1] and not any(x.move.jump for x in self.happenings):
+            raise UndefinedError("the orbit of this queue never changes, so no wait in it ends")
         return self.whole.process.tagged()
 
     def waiting_state(self, i: int, n: int) -> State:

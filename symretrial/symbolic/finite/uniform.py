@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from symretrial.errors import NotOffered
 from symretrial.laws.continuous import Exponential
+from symretrial.limits import FINITE_LEVELS
 from symretrial.models.chain import Chain, Move
 from symretrial.models.description import LEVEL, STATE
 from symretrial.models.rules import Rule
@@ -89,6 +90,8 @@ class UniformChain(Chain):
         if condition is sympy.true:
             return True
         largest = _SMALL_SIZES + int(max(map(abs, condition.atoms(Rational)), default=0))
+        if largest > FINITE_LEVELS:
+            return False
         for size in {*range(_SMALL_SIZES), 2 * largest} if self.top.free_symbols else {0}:
             values = dict.fromkeys(self.top.free_symbols, Integer(size))
             for n in range(int(self.tops[i].xreplace(values)) + 1):
