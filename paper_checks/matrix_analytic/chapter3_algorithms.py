@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from symretrial.paper_checks.matrix_analytic._buffered import (
+
+from symretrial.verify.scripted import Run, scripted
+
+from ._buffered import (
     Array,
     Buffered,
     Case,
@@ -20,8 +23,6 @@ from symretrial.paper_checks.matrix_analytic._buffered import (
     whole_matrix,
     zeros,
 )
-
-from symretrial.verify.scripted import Run, scripted
 
 _SHAPES = [(2, 2, 1, 3), (1, 2, 1, 2), (1, 2, 2, 4)]
 _TOP = 2

@@ -5,7 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 from flint import arb
 from sympy import Rational
-from symretrial.paper_checks.matrix_analytic._buffered import (
+
+from symretrial.laws.streams import arrival_matrices
+from symretrial.models.catalog import find_model
+from symretrial.models.system import System
+from symretrial.verify.scripted import Run, scripted
+
+from ._buffered import (
     Array,
     Buffered,
     Case,
@@ -19,11 +25,6 @@ from symretrial.paper_checks.matrix_analytic._buffered import (
     service_of,
     zeros,
 )
-
-from symretrial.laws.streams import arrival_matrices
-from symretrial.models.catalog import find_model
-from symretrial.models.system import System
-from symretrial.verify.scripted import Run, scripted
 
 _ONE_SERVER = [(2, 2, 1, 3), (1, 3, 1, 2), (2, 2, 1, 1), (3, 1, 1, 2)]
 _SEVERAL_SERVERS = [(2, 2, 2, 3), (1, 2, 3, 5), (2, 2, 2, 2)]

@@ -5,7 +5,11 @@ from math import factorial
 
 import numpy as np
 from flint import arb, arb_mat
-from symretrial.paper_checks.matrix_analytic._buffered import (
+
+from symretrial.laws.streams import arrival_matrices
+from symretrial.verify.scripted import Run, scripted
+
+from ._buffered import (
     Array,
     Buffered,
     Case,
@@ -21,9 +25,6 @@ from symretrial.paper_checks.matrix_analytic._buffered import (
     whole_matrix,
     zeros,
 )
-
-from symretrial.laws.streams import arrival_matrices
-from symretrial.verify.scripted import Run, scripted
 
 # Traffic is so light that what lies above the last level is far below the fiftieth digit.
 _SPEED, _LEVELS = "1/5000", 19
