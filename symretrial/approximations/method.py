@@ -131,7 +131,7 @@ def approximation(name: str, method: Method, quantity: str, digits: int) -> Appr
     if method.exact is not None and is_ours:
         with suppress(NotOffered, LimitError):
             exact = expression_answer(method.exact, target, _COMPARED_DIGITS, "both")
-            error = result.approximate_value / exact.double - 1 if exact.double else None
+            error = result.approximate_value / float(exact.value) - 1 if float(exact.value) else None
             # An error below the digits shown is the arithmetic's, not the method's.
             error = 0.0 if error is not None and abs(error) < 10.0**-digits else error
             return replace(result, exact_text=exact.text, relative_error=error)

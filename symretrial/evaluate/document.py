@@ -128,6 +128,12 @@ def _confirmation(result: Equation, example: Example, writer: Writer) -> tuple[s
 
 def _confirmations(derivation: Derivation, writer: Writer) -> Iterator[str]:
     results = [x for x in derivation._results if x.left.has(Quantity)]
+    if (
+        derivation._results and not results
+    ):  # the result is a recursion: confirm the last measure that it gives
+        results = [x for step in derivation.steps for x in step.equations if isinstance(x.left, Quantity)][
+            -1:
+        ]
     example = Example(derivation._system, derivation.load)
     if results and example.system is not None:
         yield r"\subsection*{Numeric confirmation}"

@@ -1,10 +1,12 @@
 """The order of terms and factors, and the signs of factors, as an author would choose them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import permutations
 
 import sympy
 from sympy import Add, Basic, Expr, Mul, Rational, S, default_sort_key
+from sympy.core.function import AppliedUndef
 
 from symretrial.latex.nodes import Coefficient
 from symretrial.models.quantities import Quantity
@@ -31,6 +33,22 @@ def is_negative_term(term: Expr) -> bool:
 
 def is_operator(expr: Basic) -> bool:
     return isinstance(expr, _OPERATORS)
+
+
+def signed(terms: Iterable[str]) -> list[str]:
+    """Printed terms, led by the first positive one, and each of the others with its sign."""
+    rest = list(terms)
+    first = rest.pop(next((place for place, term in enumerate(rest) if not term.startswith("-")), 0))
+    return [first, *(f"- {term[1:]}" if term.startswith("-") else f"+ {term}" for term in rest)]
+
+
+def as_range(condition: sympy.And) -> tuple[Expr, Expr, Expr] | None:
+    """a, x and b, if the condition is a <= x and x <= b."""
+    if len(condition.args) == 2 and all(isinstance(x, sympy.Le | sympy.Ge) for x in condition.args):
+        for lower, upper in permutations(condition.args):
+            if lower.gts == upper.lts:
+                return lower.lts, lower.gts, upper.gts
+    return None
 
 
 @dataclass
@@ -83,9 +101,7 @@ class Arrangement:
                 default_sort_key(term),
             )
 
-        ordered = sorted(terms, key=key)
-        first = next((term for term in ordered if not is_negative_term(term)), ordered[0])
-        return [first, *(term for term in ordered if term is not first)]
+        return sorted(terms, key=key)
 
     def _is_backwards(self, total: Expr) -> bool:
         negative = sum(map(is_negative_term, total.args))
@@ -104,8 +120,13 @@ class Arrangement:
             kind = 0
         elif _is_constant_of_law(base, self._is_variable):
             kind = 2
+        elif base.is_Add:
+            kind = 4 if exponent.is_Integer else 5
         else:
-            kind = 7 if is_operator(base) else 6 if not base.is_Add else 4 if exponent.is_Integer else 5
+            is_unknown = isinstance(base, sympy.Indexed | AppliedUndef | Quantity) and not getattr(
+                base, "is_of_law", 0
+            )
+            kind = 8 if is_operator(base) else 7 if is_unknown else 6
         return kind, base.is_Function, len(base.free_symbols), self._rank(base), default_sort_key(base)
 
     def factors(self, expr: Expr) -> Factors:

@@ -11,7 +11,14 @@ from sympy.printing.latex import LatexPrinter
 from symretrial.inputs.expressions import Entry
 from symretrial.inputs.numbers import whole_text
 from symretrial.latex.nodes import Coefficient, Part
-from symretrial.latex.printer.arrangement import Arrangement, SignOf, is_negative_term, is_operator
+from symretrial.latex.printer.arrangement import (
+    Arrangement,
+    SignOf,
+    as_range,
+    is_negative_term,
+    is_operator,
+    signed,
+)
 from symretrial.latex.printer.symbols import Symbols
 from symretrial.models.notation import name_in_latex
 from symretrial.models.quantities import Quantity, quantity
@@ -87,13 +94,7 @@ class FormulaPrinter(LatexPrinter):
 
     def signed_terms(self, expr: Expr) -> list[str]:
         """The terms of a sum, each after the first with its sign."""
-        pieces = []
-        for place, term in enumerate(self.arrangement.terms(expr, number_last=self._in_script)):
-            latex = self._print(term)
-            if place:
-                latex = f"- {latex[1:]}" if latex.startswith("-") else f"+ {latex}"
-            pieces.append(latex)
-        return pieces
+        return signed(map(self._print, self.arrangement.terms(expr, number_last=self._in_script)))
 
     def _print_Add(self, expr: Expr, order: Any = None) -> str:
         return " ".join(self.signed_terms(expr))
@@ -249,6 +250,8 @@ class FormulaPrinter(LatexPrinter):
         return f"{self._print(expr.lhs)} {_RELATIONS[expr.rel_op]} {self._print(expr.rhs)}"
 
     def _print_And(self, expr: Any) -> str:
+        if ends := as_range(expr):
+            return r" \leq ".join(map(self._print, ends))
         return r" \text{ and } ".join(map(self._print, sympy.ordered(expr.args)))
 
     def _print_Or(self, expr: Any) -> str:

@@ -12,7 +12,7 @@ from sympy.printing.str import StrPrinter
 from symretrial.inputs.expressions import Entry
 from symretrial.inputs.numbers import rational_text, whole_text
 from symretrial.latex.nodes import Coefficient, Part
-from symretrial.latex.printer.arrangement import Arrangement, SignOf
+from symretrial.latex.printer.arrangement import Arrangement, SignOf, as_range, signed
 from symretrial.latex.printer.symbols import Symbols
 from symretrial.models.quantities import Quantity, quantity
 
@@ -68,8 +68,7 @@ class PlainPrinter(StrPrinter):
     _print_Integer = _print_Rational
 
     def _print_Add(self, expr: Expr, order: Any = None) -> str:
-        first, *rest = map(self._print, self.arrangement.terms(expr))
-        return first + "".join(f" - {x[1:]}" if x.startswith("-") else f" + {x}" for x in rest)
+        return " ".join(signed(map(self._print, self.arrangement.terms(expr))))
 
     def _tight(self, expr: Expr) -> str:
         is_loose = (
@@ -104,4 +103,6 @@ class PlainPrinter(StrPrinter):
         return f"{self._print(expr.lhs)} {expr.rel_op.replace('==', '=')} {self._print(expr.rhs)}"
 
     def _print_And(self, expr: Any) -> str:
+        if ends := as_range(expr):
+            return " <= ".join(map(self._print, ends))
         return " and ".join(map(self._print, sympy.ordered(expr.args)))
