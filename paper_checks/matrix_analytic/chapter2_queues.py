@@ -114,7 +114,8 @@ def rank_one(run: Run) -> Finding:
 
 @scripted(
     "2.2",
-    statement=r"A_{-1,1} = -\lambda, A_{-1,0} = \lambda\beta^T, A_{02} = S^0, A_{01} = S - \lambda I",
+    statement=r"A_{-1,1} = -\lambda, A_{-1,0} = \lambda\beta^T, "
+    r"A_{02} = S^0, A_{01} = S - \lambda I",
     note=_REBUILT,
 )
 def first_blocks(run: Run) -> Finding:
@@ -266,8 +267,8 @@ def first_loss_matrix(run: Run) -> Finding:
 @scripted(
     "Section 2.4:R",
     statement=_LATER_LOSS,
-    note=f"{_REBUILT} It is held against the printed generator, which from level 1 on also loses a blocked new "
-    "arrival with probability r.",
+    note=f"{_REBUILT} It is held against the printed generator, which from level 1 on also loses a "
+    "blocked new arrival with probability r.",
 )
 def later_loss_matrices(run: Run) -> Finding:
     return _loss_rows(run, "persist", (1, 2, 12), "1")
@@ -286,7 +287,8 @@ def loss_as_described(run: Run) -> Finding:
 
 @scripted(
     "Section 2.4:model:corrected",
-    statement=r"R_i = \frac{r_i}{1-r} \begin{pmatrix} 0 & 0 \\ \frac{\mu}{\lambda + (i+1)\theta} & 1 \end{pmatrix}",
+    statement=r"R_i = \frac{r_i}{1-r} "
+    r"\begin{pmatrix} 0 & 0 \\ \frac{\mu}{\lambda + (i+1)\theta} & 1 \end{pmatrix}",
 )
 def loss_as_described_mended(run: Run) -> Finding:
     return _loss_rows(run, "1", (1, 2, 12), "1 / persist")

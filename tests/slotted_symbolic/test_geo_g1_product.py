@@ -55,7 +55,7 @@ def test_slow_retrials_at_every_load(load, z):
 
 
 def test_a_high_derivative_of_the_product_with_slow_retrials_in_heavy_traffic():
-    """G(z) = 1 / (1 - a z), so the m-th derivative of log Phi at 1 is (m - 1)! sum (a r^k / (1 - a r^k))^m."""
+    """G(z) = 1 / (1 - a z), so (log Phi)^(m)(1) = (m - 1)! sum (a r^k / (1 - a r^k))^m."""
     queue = symretrial.model("geo-g1", arrival_prob="99/199", service="det(1)", retrial_prob="1e-3")
 
     def reference():

@@ -60,8 +60,8 @@ def stationary_law(functions: Functions, level: Level, z: Symbol) -> Iterator[St
     returning = _block(LEVEL + 1, 1) + _block(LEVEL + 1, 0) * ONES * entry
     yield Step(
         "Rank one",
-        "The block that leads down has rank one: it always enters its level by the row alpha. So every way up "
-        "from a level comes back by that row, and the rate matrix needs no iteration.",
+        "The block that leads down has rank one: it always enters its level by the row alpha. So every way "
+        "up from a level comes back by that row, and the rate matrix needs no iteration.",
         (
             _equation(entry, ImmutableMatrix([[0, level.initial]])),
             _equation(_row(LEVEL + 1), _row(LEVEL) * _RATE),
@@ -87,8 +87,8 @@ def _generating_functions(functions: Functions, level: Level, z: Symbol) -> Iter
     in_matrices = level.initial * level.plain * (IDENTITY - z * level.plain) ** -1 * ONES
     yield Step(
         "Generating functions",
-        "Sum each column of the recursion over n. The formula of Sherman and Morrison turns the matrices into "
-        "the transform of the service time.",
+        "Sum each column of the recursion over n. The formula of Sherman and Morrison turns the matrices "
+        "into the transform of the service time.",
         (
             Equation(odds, MatrixFormula(in_matrices)),
             Equation(odds, odds.body),
@@ -110,6 +110,6 @@ def level_dependence() -> Step:
     )
     return Step(
         "Rates that depend on the level",
-        "The same elimination serves when the arrival rate, the retrial rate and the service law change with n.",
+        "The same elimination serves when the rates and the service law change with n.",
         (_equation(_RATE, rate_matrix_in_symbols(here, above)), _equation(above.plain, above.plain_value)),
     )

@@ -41,6 +41,12 @@ class _OpenParts(Parts):
     def whole(self, name: str, most: int) -> Any:
         return self.system.specialize(Symbol(name))
 
+    def stream(self, name: str) -> Stream:
+        try:
+            return super().stream(name)
+        except NotOffered as error:
+            raise NotOffered(f"{error}: for Poisson arrivals at an open rate, give {name}=exp(lam)") from None
+
     def clocks(self, name: str) -> Clocks:
         try:
             clocks = super().clocks(name)
@@ -75,7 +81,7 @@ class Structure:
 
     @cached_property
     def load(self) -> Expr:
-        """From a large orbit a free place is taken at once: every arrival joins, and every service frees one."""
+        """A large orbit takes a free place at once, so each arrival raises it and each service lowers it."""
         mean = self.system.specialize(quantity("moment", self.service, 1))
         return self.arrival_rate * mean / self.queue.servers
 
