@@ -135,7 +135,7 @@ class FittedSolver(ChainSolver):
 
 
 class FittedRetrials(ChangedChain):
-    """The tagged customer keeps the true retrial law, and `mean_wait` is that customer's, as in the thesis."""
+    """The tagged customer keeps the true retrial law, and `mean_wait` is that customer's."""
 
     offered = (*(x for x in STATIONARY if x != "mean_sojourn"), "wait_moment", "wait_cdf", "retrials_pmf")
 

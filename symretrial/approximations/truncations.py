@@ -99,7 +99,7 @@ class CappedRetrials(Truncation):
     def value(self, name: str, args: tuple[sympy.Rational, ...], bits: int) -> Number:
         if name != "tail_bound":
             return super().value(name, args, bits)
-        # The thesis's proof covers one server and only some laws, so the bound is held against the exact tail.
+        # The thesis's proof covers one server and some laws only, so the bound is checked on the exact tail.
         tail = Request("orbit_tail", (self.queue.level,), (0,))
         bound = self.solver.value(tail, bits)
         if bound < route.value(self.system, tail, bits):

@@ -1,11 +1,11 @@
-"""The wait as a sum of retrial times that are independent of their number: the thesis's (1.22) and section 4.5."""
+"""The wait as a sum of retrial times independent of their number: the thesis's (1.22) and section 4.5."""
 
 from collections.abc import Mapping
 from itertools import accumulate
 from typing import Any
 
 import sympy
-from flint import arb, arb_poly
+from flint import arb, arb_poly, fmpq
 
 from symretrial.approximations.method import Method
 from symretrial.errors import NotOffered
@@ -22,15 +22,13 @@ from symretrial.numeric.solver import Request
 _MOST_STEPS = 2000
 
 
-def renewals_by(clocks: Clocks, t: arb, bits: int) -> tuple[list[arb], arb]:
+def renewals_by(clocks: Clocks, t: fmpq, bits: int) -> tuple[list[arb], arb]:
     """The law of the number of retrial times that end by t, by uniformisation, and the mass left out."""
     ends = dict(clocks.ends)
     leaving = [ends.get(at, 0) + sum(rate for _, rate in row) for at, row in enumerate(clocks.changes)]
     fastest = max(leaving)
-    require_within(
-        int((fastest * t).floor().mid().unique_fmpz()), _MOST_STEPS, "t times the rate of retrials"
-    )
-    weights, neglected = poisson(fastest * t, bits)
+    require_within(int((fastest * t).floor()), _MOST_STEPS, "t times the rate of retrials")
+    weights, neglected = poisson(arb(fastest * t), bits)
     counts = [arb_poly([dict(clocks.initial).get(at, 0)]) for at in range(clocks.phases)]
     total = arb_poly()
     for weight in weights:
@@ -65,7 +63,7 @@ class WaitFromRetrials(Method):
     def value(self, name: str, args: tuple[sympy.Rational, ...], bits: int) -> Number:
         if name != "wait_cdf":
             raise NotOffered(f"wait-from-retrials gives wait_cdf(t), not {name}")
-        renewals, neglected = renewals_by(self._clocks, arb(to_fmpq(args[0])), bits)
+        renewals, neglected = renewals_by(self._clocks, to_fmpq(args[0]), bits)
         # The wait is over by t if the customer needs no more retrials than there has been time for.
         requests = (Request("retrials_pmf", (k,), (0,)) for k in range(len(renewals)))
         enough = accumulate(route.value(self.system, request, bits) for request in requests)
