@@ -4,7 +4,7 @@ from pathlib import Path
 
 import symretrial
 
-derivation = symretrial.model("map-ph", arrivals="exp(lam)").derive()
+derivation = symretrial.model("map-ph", arrivals="exp(a)").derive()
 
 if __name__ == "__main__":
     Path(__file__).with_suffix(".tex").write_text(derivation.tex() + "\n")

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from mpmath import mpf
+    from sympy import ImmutableMatrix
 
     from symretrial.approximations.entropy import MaxEntropy
     from symretrial.approximations.method import Approximation
@@ -82,6 +83,12 @@ class Queue:
         from symretrial.approximations.entropy import max_entropy
 
         return max_entropy(self._system, moments, crossing, constraints, digits)
+
+    def rate_matrix(self) -> ImmutableMatrix:
+        """The matrix R_n, in the symbol n, that takes one level's probabilities to the next level's."""
+        from symretrial.symbolic.phases.rates import rate_matrix_of
+
+        return rate_matrix_of(self._system)
 
     def infinite_product(self, z: Any, digits: int = 30) -> mpf:
         """For `geo-g1`: the product of G(r^k z) over k >= 0, factor by factor, with a bound on its tail."""

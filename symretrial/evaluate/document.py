@@ -14,7 +14,7 @@ from symretrial.budget import algebra
 from symretrial.errors import RoutesDisagree, SymretrialError
 from symretrial.evaluate.answers import expression_answer
 from symretrial.evaluate.example import Example
-from symretrial.evaluate.formats import given_in_latex, writer_for
+from symretrial.evaluate.formats import given_in_latex, stability_without_condition, writer_for
 from symretrial.latex.escape import escaped
 from symretrial.latex.printer.transitions import transition_rows
 from symretrial.latex.printer.writer import Display, Writer
@@ -66,13 +66,11 @@ def _steps(derivation: Derivation, writer: Writer) -> Iterator[str]:
 
 
 def _stability(derivation: Derivation, writer: Writer) -> Iterator[str]:
-    if derivation.load is not None:
+    if sentence := stability_without_condition(derivation):
+        yield sentence
+    else:
         yield "The queue is stable exactly when"
         yield from _displayed(Display((f"{writer.latex.doprint(derivation.load)} < 1.",)))
-    elif derivation._system.model.top_level(derivation._system) is not None:
-        yield "The orbit is finite, so the queue is always stable."
-    else:
-        yield "The stability condition was not derived."
 
 
 def _notation(derivation: Derivation, writer: Writer) -> Iterator[str]:

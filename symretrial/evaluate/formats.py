@@ -91,12 +91,20 @@ def _plain_steps(derivation: Derivation, writer: Writer) -> Iterator[str]:
             yield from (f"       where {definition}" for definition in definitions)
 
 
-def _plain_stability(derivation: Derivation, writer: Writer) -> str:
-    if derivation.load is not None:
-        return f"The queue is stable exactly when  load = {writer.plain.doprint(derivation.load)} < 1."
-    if derivation._system.model.top_level(derivation._system) is not None:
-        return "The orbit is finite, so the queue is always stable."
-    return "The stability condition was not derived."
+def stability_without_condition(derivation: Derivation) -> str | None:
+    """What is to be said of stability where there is no inequality to show."""
+    system, load = derivation._system, derivation.load
+    if load is None:
+        is_finite = system.model.top_level(system) is not None
+        return (
+            "The orbit is finite, so the queue is always stable."
+            if is_finite
+            else "The stability condition was not derived."
+        )
+    if load != 0:
+        return None
+    edge = " Values at which the rate of a rule vanishes have a condition of their own."
+    return "The load is 0, so the queue is stable." + edge * bool(system.open_parameters)
 
 
 def plain_account(derivation: Derivation, notation: NotationSource) -> str:
@@ -114,7 +122,10 @@ def plain_account(derivation: Derivation, notation: NotationSource) -> str:
     lines = [str(system), *([f"Notation: {', '.join(legend)}."] if legend else []), *steps, ""]
     if derivation._stopped:
         lines.append(textwrap.fill(f"The derivation stopped: {derivation._stopped}", _TEXT_WIDTH))
-    return "\n".join([*lines, _plain_stability(derivation, writer)])
+    stability = stability_without_condition(derivation)
+    return "\n".join(
+        [*lines, stability or f"The queue is stable exactly when  load = {show(derivation.load)} < 1."]
+    )
 
 
 def model_in_markdown(system: System) -> str:

@@ -1,14 +1,14 @@
 """A derived formula as a Python function, which refuses what the model refuses."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from mpmath import mp, mpf
 from mpmath.libmp import from_rational, to_float
-from sympy import Expr, Rational, Symbol
+from sympy import Expr, Indexed, Rational, Symbol
 from sympy.core.function import AppliedUndef
-from sympy.tensor import Indexed
 
 from symretrial import limits
 from symretrial.errors import InputError, NotOffered, UndefinedError, UnstableError
@@ -16,6 +16,7 @@ from symretrial.evaluate.answers import expression_answer
 from symretrial.evaluate.stability import with_condition
 from symretrial.inputs.expressions import Entry
 from symretrial.inputs.names import unknown_name
+from symretrial.models.interior import Interior
 from symretrial.models.quantities import Quantity
 from symretrial.models.system import System
 from symretrial.models.targets import specialized_target
@@ -30,6 +31,13 @@ _GUARD_DIGITS = 3
 _DOUBLE_DIGITS = 30
 
 
+class _Prepared(NamedTuple):
+    """The formula and its parameters' values, once those have passed every check."""
+
+    formula: Compiled | None
+    values: dict[Symbol, Rational]
+
+
 class Evaluator:
     """Call it with the open parameters and the arguments, by keyword."""
 
@@ -37,17 +45,14 @@ class Evaluator:
         self, system: System, result: Equation, load: Expr | None, digits: int, doubles: bool
     ) -> None:
         limits.require_digits(digits)
-        self._system, self._target, self._load = system, result.left, load
-        self._expr = result.right
-        self._digits = max(digits, _DOUBLE_DIGITS) if doubles else digits
-        self._doubles = doubles
+        self._system, self._target, self._expr, self._load = system, result.left, result.right, load
+        self._digits, self._doubles = max(digits, _DOUBLE_DIGITS) if doubles else digits, doubles
         self._arguments = {x.name: x for x in self._target.free_symbols if x.name not in system.names}
-        self._points = [x for x in self._arguments.values() if self._is_plain_point(x)]
-        self._structured = {
-            name
-            for name, parameter in system.model.parameters.items()
-            if parameter.is_law or parameter.domain == "probabilities"
-        }
+        self._takes_only_points = all(map(self._is_plain_point, self._arguments.values()))
+        self._open = {name: Symbol(name) for name in system.open_parameters}
+        parameters = system.model.parameters.values()
+        self._structured = {x.name for x in parameters if x.is_law or x.domain == "probabilities"}
+        self._interior = Interior(system)
         self._compile = lru_cache(maxsize=32)(self._compile_once)
         self._prepare = lru_cache(maxsize=256, typed=True)(self._prepare_once)
 
@@ -61,60 +66,58 @@ class Evaluator:
             return None
         return compile_expression(expr, self._digits + _GUARD_DIGITS)
 
-    def _prepare_once(self, /, **given: Any) -> tuple[System, Compiled | None, dict[Symbol, Rational]]:
-        for name in given.keys() - set(self._system.names):
-            if not self._structured & given.keys():
-                raise unknown_name("argument", name, [*self._system.open_parameters, *self._arguments])
-        for name in given.keys() & set(self._system.names) - set(self._system.open_parameters):
-            raise InputError(
-                f"{name} was fixed in the derivation; to leave it open, derive with {name}='{name}'"
-            )
-        system = self._system.bind(given)
-        has_laws = bool(self._structured & given.keys())
+    def _prepare_once(self, /, **given: Any) -> _Prepared:
+        has_laws = not self._structured.isdisjoint(given)
+        for name in given.keys() - self._open.keys():
+            if name in self._system.names:
+                raise InputError(
+                    f"{name} was fixed in the derivation; derive with {name}='{name}' to open it"
+                )
+            if not has_laws:  # a law may bring symbols of its own
+                raise unknown_name("argument", name, [*self._open, *self._arguments])
+        if not has_laws and self._load is not None:
+            values = {self._open[name]: rational_value(name, value) for name, value in given.items()}
+            if (
+                self._interior.holds(values)
+                and (load := self._load.xreplace(values)).is_Rational
+                and load.p < load.q
+            ):
+                return _Prepared(self._compile(self._expr), values)
+        system = self._checked(given)
         expr = system.specialize(self._expr) if has_laws else self._expr
-        needed = expr.free_symbols | (self._load.free_symbols if self._load is not None else set())
+        values = {x: system.substitute(x) for x in expr.free_symbols if x.name in system.names}
+        return _Prepared(self._compile(expr), values)
+
+    def _checked(self, given: Mapping[str, Any]) -> System:
+        """A parameter may be left out if neither the formula nor the stability condition holds it."""
+        system = self._system.bind(given)
+        needed = self._expr.free_symbols | (set() if self._load is None else self._load.free_symbols)
         if any(symbol.name in system.open_parameters for symbol in needed):
             system.require_concrete()
+        if any(x.name != "load" and not x.is_of_law for x in self._target.atoms(Quantity)):
+            try:
+                require_stable(system)
+            except UnstableError as error:
+                raise with_condition(error, system) from None
+        return system
+
+    def _value(self, given: dict[str, Any], arguments: dict[Symbol, Rational]) -> Rational | mpf:
         try:
-            self._require_stable(system)
-        except UnstableError as error:
-            raise with_condition(error, system) from None
-        values = {x: system.substitute(x) for x in expr.free_symbols if x.name in system.names}
-        return system, self._compile(expr), values
-
-    def _require_stable(self, system: System) -> None:
-        if self._target.has(Quantity) and all(
-            x.name == "load" or x.is_of_law for x in self._target.atoms(Quantity)
-        ):
-            return
-        load = None if self._load is None else system.specialize(self._load)
-        # On the edge of a domain the load has a form of its own, as it has at persist = 1.
-        if load is not None and load.is_Rational and load < 1 and not {0, 1} & self._bound_values(system):
-            return
-        require_stable(system)
-
-    def _bound_values(self, system: System) -> set[Any]:
-        opened = (name for name in self._system.open_parameters if name not in self._structured)
-        return {system.substitute(Symbol(name)) for name in opened}
+            formula, values = self._prepare(**given)
+        except TypeError:  # a list or an array is no key of the cache
+            formula, values = self._prepare_once(**given)
+        if not self._takes_only_points or any(abs(x.p) > x.q for x in arguments.values()):
+            specialized_target(self._target.xreplace(arguments), self._system)
+        if formula and (self._takes_only_points or all(x.p >= 0 or x.q > 1 for x in arguments.values())):
+            with suppress(UndefinedError, NotOffered):
+                return formula(values | arguments)
+        # A general formula need not hold at a special point, such as persist = 1 or n = -1, which has its own.
+        target = self._target.xreplace(arguments)
+        return expression_answer(self._system.bind(given), target, self._digits, "symbolic").value
 
     def _at(self, given: dict[str, Any]) -> mpf | float:
         arguments = {x: rational_value(name, given.pop(name)) for name, x in self._arguments.items()}
-        try:
-            system, compiled, values = self._prepare(**given)
-        except TypeError:  # a list or an array is no key of the cache
-            system, compiled, values = self._prepare_once(**given)
-        if len(self._points) < len(arguments) or any(abs(x.p) > x.q for x in arguments.values()):
-            specialized_target(self._target.xreplace(arguments), system)
-        try:
-            if compiled is None or any(x.p < 0 for name, x in arguments.items() if name not in self._points):
-                raise NotOffered("no formula holds here")
-            value = compiled(values | arguments)
-        except (UndefinedError, NotOffered):
-            # The general formula can fail at a special point, such as persist = 1, which has its own.
-            value = expression_answer(
-                system, self._target.xreplace(arguments), self._digits, "symbolic"
-            ).value
-        bits = bits_for(self._digits) + 16
+        value, bits = self._value(given, arguments), bits_for(self._digits) + 16
         raw = from_rational(value.p, value.q, bits, "n") if isinstance(value, Rational) else value._mpf_
         return to_float(raw, rnd="n") if self._doubles else mp.make_mpf(raw)
 

@@ -13,6 +13,10 @@ def sign_changes(expr: Expr) -> list[int] | None:
 
     None if the expression is no such function, or holds other symbols.
     """
+    offset, rest = expr.as_coeff_Add()
+    slope, factor = rest.as_coeff_Mul()
+    if rest == 0 or factor == LEVEL:  # the usual case, which needs no polynomials
+        return [int(-offset // slope)] if slope else []
     if expr.free_symbols - {LEVEL} or not expr.is_rational_function(LEVEL):
         return None
     levels: set[int] = set()

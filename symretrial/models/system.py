@@ -45,6 +45,7 @@ class System:
         self._replacements = {
             Symbol(name): value for name, value in self._resolved.items() if not isinstance(value, Law)
         }
+        self._has_lists = any(x.domain == "probabilities" for x in model.parameters.values())
         self._key = (model, tuple(self.values.values()), frozenset(self._replacements.items()))
         self._hash = hash(self._key)
         self._check()
@@ -140,10 +141,9 @@ class System:
 
     def substitute(self, expr: Basic) -> Basic:
         """Put in the values of the parameters, but leave the atoms of laws standing."""
-        # One probability serves as a whole list, even when it is a symbol.
-        expr = expr.replace(
-            lambda node: isinstance(node, Entry) and self._is_single(node.args[0]), lambda node: node.args[0]
-        )
+        if self._has_lists:  # one probability serves as a whole list, even when it is a symbol
+            singles = [entry for entry in expr.atoms(Entry) if self._is_single(entry.args[0])]
+            expr = expr.xreplace({entry: entry.args[0] for entry in singles})
         return expr.xreplace(self._replacements)
 
     def _is_single(self, values: Basic) -> bool:

@@ -183,6 +183,16 @@ class TestLambdify:
         assert values.dtype == float
         assert values.tolist() == [[float(Fraction(1, 45)), float(Fraction(1, 60))], [1.0, 0.75]]
 
+    def test_a_rate_that_can_turn_negative_is_checked_at_every_call(self):
+        moves = [("i == 0", 1, "n", "a"), ("i == 1", 1, "n + 1", "a - b"), ("i == 1", 0, "n", "4")]
+        moves += [("i == 0", 1, "n - 1", "n")]
+        rules = [{"when": when, "to": [i, n], "rate": rate} for when, i, n, rate in moves]
+        model = symretrial.model({"parameters": ["a", "b"], "server_states": 2, "rule": rules})
+        function = model.derive("pgf(1,1)").lambdify()
+        assert float(function(a=1, b=1)) == 0.2
+        with pytest.raises(InputError, match="negative"):
+            function(a=1, b=2)
+
     def test_a_law_left_open_is_given_at_the_call(self):
         function = symretrial.model("mg1", arrival_rate="1/2", retrial_rate=1).derive("mean_orbit").lambdify()
         assert function(service="det(1)") == 0.75
