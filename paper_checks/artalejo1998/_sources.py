@@ -14,7 +14,7 @@ from symretrial.verify.scripted import Run
 class Sources:
     def __init__(self, system: System) -> None:
         self.system = system
-        self.K = int(system.values["sources"])
+        self.K = int(self.value("sources"))
         self.alpha, self.mu = self.value("source_rate"), self.value("retrial_rate")
         self._transforms: dict[tuple[str, int, Expr | int, int], Number] = {}
 
@@ -32,7 +32,7 @@ class Sources:
         """A law's transform, or a derivative of it, at s + m alpha."""
         key = law, m, s, order
         if key not in self._transforms:
-            point = s + m * self.system.values["source_rate"]
+            point = s + m * self.system.substitute(Symbol("source_rate"))
             self._transforms[key] = self.value(quantity("lst", Symbol(law), point, orders=(0, order)))
         return self._transforms[key]
 

@@ -7,12 +7,13 @@ from typing import Any
 
 from flint import arb_series, fmpq
 from sympy import Expr, Rational
-from symretrial.paper_checks.artalejo1998._sources import Sources
 
 from symretrial.models.quantities import quantity
 from symretrial.models.system import System
 from symretrial.numeric.balls import Number
 from symretrial.verify.scripted import Finding, Run, Sides, scripted
+
+from ._sources import Sources
 
 _POINTS = (Rational(1, 7), Rational(23, 5))
 _Pair = tuple[dict[int, Any], dict[int, Any]]

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 from sympy import Expr
-from symretrial.paper_checks.artalejo1998._sources import Sources
 
 from symretrial.models.quantities import quantity
 from symretrial.models.system import System
 from symretrial.numeric.balls import Number
 from symretrial.verify.scripted import Finding, Run, Sides, scripted
+
+from ._sources import Sources
 
 _ORDERS = (1, 2, 3)
 _Terms = dict[int, Number]

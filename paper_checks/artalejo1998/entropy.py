@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from flint import arb, fmpq
-from symretrial.paper_checks.artalejo1998._sources import Sources
 
 from symretrial.models.system import System
 from symretrial.verify.scripted import Finding, Run, Sides, scripted
+
+from ._sources import Sources
 
 
 @scripted("44", statement=r"\sum_{n \in S} p_n = 1", note="Tried on the states (i, n) of the M/G/1//K queue.")
@@ -29,9 +30,9 @@ def largest_entropy(run: Run) -> Finding:
     multipliers = [fmpq(run.random.randint(-20, 20), 17 * 10**k) for k in range(2)]
 
     def sides(system: System) -> Iterator[Sides]:
-        states = range(int(system.values["sources"]))
+        states = range(Sources(system).K)
         exponents = [-arb(sum(b * n**k for k, b in enumerate(multipliers, 1))) for n in states]
-        beta_0 = sum(x.exp() for x in exponents).log()
+        beta_0 = arb(sum(x.exp() for x in exponents)).log()
         law = [(x - beta_0).exp() for x in exponents]
         # Adding a third difference changes neither the total nor the first two moments.
         small = min(p.lower() for p in law[:4]) / 4

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from symretrial.paper_checks.artalejo1998._sources import Sources
-
 from symretrial.models.chain import State, chain_of
 from symretrial.models.system import System
 from symretrial.verify.scripted import Finding, Run, Sides, scripted
+
+from ._sources import Sources
 
 _GIVEN = {"service_rate": 1, "join": "join", "persist": "persist"}
 _Row = dict[State, Any]
@@ -25,7 +25,7 @@ def _row_of_rules(system: System, i: int, j: int) -> _Row:
 
 def _rows_agree(run: Run, printed: Callable[[Sources, int], Iterator[tuple[State, _Row]]]) -> Finding:
     def sides(system: System) -> Iterator[Sides]:
-        for (i, j), row in printed(Sources(system), int(system.values["servers"])):
+        for (i, j), row in printed(Sources(system), chain_of(system).servers):
             true = _row_of_rules(system, i, j)
             for n, m in sorted(row.keys() | true.keys()):
                 yield Sides(true[n, m], row.get((n, m), 0), {"i": i, "j": j, "n": n, "m": m})

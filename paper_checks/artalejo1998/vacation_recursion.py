@@ -6,12 +6,13 @@ from math import comb
 
 from flint import fmpq
 from sympy import Tuple
-from symretrial.paper_checks.artalejo1998._sources import Sources, expanded_integral
 
 from symretrial.models.quantities import quantity
 from symretrial.models.system import System
 from symretrial.numeric.balls import Number
 from symretrial.verify.scripted import Finding, Run, Sides, scripted
+
+from ._sources import Sources, expanded_integral
 
 
 def _arrivals_during(x: Sources, law: str, top: int) -> dict[tuple[int, int], Number]:

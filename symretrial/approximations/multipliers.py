@@ -74,7 +74,7 @@ class Maximiser:
         self._multipliers = [self.context.zero] * len(functions)
         self._deadline = thread_time() + SECONDS
 
-    def law(self, means: Sequence[Any]) -> dict[Hashable, Any]:
+    def law(self, means: Sequence[Any]) -> Function:
         """The law, to half of the context's digits. The search starts from the last multipliers."""
         context = self.context
         functions = [{x: context.convert(value) for x, value in f.items()} for f in self._exact_functions]

@@ -71,7 +71,7 @@ class SizedSolution(Solution):
             f"There are {len(self.chain.recurrent):,} recurrent states. Level by level each equation gives "
             "one more unknown, as a rational function of the rates, and the probabilities sum to 1."
         )
-        if self.system.model.has_timers:
+        if self.chain.model.has_timers:
             text += " The densities are sums of exponentials, so a law enters by values of its transform."
         return balance_step(UniformChain(self.system)), Step("Elimination", text)
 
@@ -103,7 +103,7 @@ class SizedSolution(Solution):
     def _guard_bits(self, digits: int) -> int:
         """A first guess at the bits that cancel. One that reaches the last precision used reuses its work."""
         size = self._queue.whole.size
-        guess = _GUARD_BITS + (4 * self.top if self.system.model.has_timers or size > EXACT_SIZE else 0)
+        guess = _GUARD_BITS + (4 * self.top if self.chain.model.has_timers or size > EXACT_SIZE else 0)
         return max(guess, self._latest[1] - ceil(digits * log2(10)) - 2 * _GUARD_BITS if self._latest else 0)
 
     @cached_property

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from mpmath import mpf
-from sympy import Rational
+from sympy import Expr, Rational
 
 from symretrial.errors import LimitError, NotOffered
 from symretrial.models.quantities import Quantity
@@ -62,7 +62,7 @@ class FiniteSolution(Solution):
         raise refusals[SizedSolution]
 
     def _is_within(self, levels: int) -> bool:
-        top = self.system.model.top_level(self.system)
+        top: Expr = self.system.model.top_level(self.system)
         return bool(top.is_Integer and top <= levels)
 
     def _methods(self, target: Quantity | None = None) -> list[_Method]:

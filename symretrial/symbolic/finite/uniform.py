@@ -31,7 +31,7 @@ class UniformChain(Chain):
 
     def __init__(self, system: System, *, memoryless: bool = False) -> None:
         super().__init__(system)
-        self.top = self.model.top_level(system)
+        self.top: Expr = self.model.top_level(system)
         if memoryless:
             self.rules = tuple(map(self._as_rate, self.rules))
 
