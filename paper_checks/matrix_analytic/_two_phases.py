@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
+from sympy import Symbol
 
 from symretrial.models.system import System
 
@@ -31,7 +32,7 @@ class TwoPhases:
     """A `ph-retrial` system with at most `top` in orbit, as the thesis cuts it: further arrivals are lost."""
 
     def __init__(self, system: System, top: int) -> None:
-        rate = float(system.values["arrival_rate"])
+        rate = float(system.specialize(Symbol("arrival_rate")))
         (beta, service), (self._alpha, self._retrial) = (
             [np.array(matrix, float) for matrix in system.law(name).phase_type()]  # type: ignore[union-attr]
             for name in ("service", "retrial")

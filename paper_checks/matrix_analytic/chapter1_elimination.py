@@ -49,8 +49,8 @@ def blocks(run: Run) -> Finding:
 
 @scripted(
     "Proposition 1.1",
-    note="The retrial queue's load, from its frozen chain, is held against the ordinary queue's condition that"
-    " follows the proof: the one is below 1 exactly when the other holds.",
+    note="The retrial queue's load, from its frozen chain, is held against the ordinary queue's condition"
+    " that follows the proof: the one is below 1 exactly when the other holds.",
 )
 def stability(run: Run) -> Finding:
     def equations() -> Iterator[Equation]:
@@ -230,13 +230,11 @@ def _by_first_approximation(label: str, key: str, tested: str) -> Script:
     )
 
 
-(eq_7, eq_8, eq_9, eq_10, eq_11, eq_12, eq_13, eq_14, eq_15) = (
-    *(_by_first_approximation(label, "below", "the levels below N") for label in ("1.7", "1.8", "1.9")),
-    _by_first_approximation("1.10", "above", "level N + 2"),
-    _by_first_approximation("1.11", "idle", "the idle states of level N"),
-    _by_first_approximation("1.12", "busy", "the busy states of level N"),
-    *(_by_first_approximation(label, "tail", "the tail P_N") for label in ("1.13", "1.14", "1.15")),
-)
+eq_7, eq_8, eq_9 = (_by_first_approximation(f"1.{k}", "below", "the levels below N") for k in (7, 8, 9))
+eq_10 = _by_first_approximation("1.10", "above", "level N + 2")
+eq_11 = _by_first_approximation("1.11", "idle", "the idle states of level N")
+eq_12 = _by_first_approximation("1.12", "busy", "the busy states of level N")
+eq_13, eq_14, eq_15 = (_by_first_approximation(f"1.{k}", "tail", "the tail P_N") for k in (13, 14, 15))
 
 
 def _network_level(sources: int, level: int, think: Law, service: Law, theta: fmpq) -> LevelParts:

@@ -43,7 +43,7 @@ class Truncated:
         self.served, self.joining = (mass([x * flow for x in self.x]) for flow in (entries, self.up))
 
     def _pivots(self, killing: arb_mat) -> list[arb_mat]:
-        """From the top down, the inverses of minus the pivots of Q - killing, but at level 0 the pivot itself."""
+        """The pivots of killing - Q, eliminated from the top down: inverted, except at level 0."""
         pivots = [killing - self.local[-1]]
         for level in reversed(range(_LEVELS - 1)):
             pivots[-1] = pivots[-1].inv().mid()

@@ -99,7 +99,7 @@ def several_servers(run: Run) -> Finding:
 
 @scripted(
     "Section 4.4:R",
-    note="Rebuilt from the scan's fragments, and tested with exponential retrials, for which it should be exact.",
+    note="Rebuilt from the scan's fragments, and tested with exponential retrials, where it is exact.",
 )
 def rate_matrices(run: Run) -> Finding:
     def equations() -> Iterator[Equation]:

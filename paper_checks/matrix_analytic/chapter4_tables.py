@@ -1,4 +1,4 @@
-"""Tables 4.1 to 4.4, cell by cell. The column headed cv holds the square root of the coefficient of variation."""
+"""Tables 4.1 to 4.4, cell by cell. The column headed cv holds that coefficient's square root."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -21,7 +21,7 @@ from ._two_phases import TwoPhases, Waits, cut_below
 _SERVICE = {"4.1": "erlang(2, 2)", "4.2": "hyperexp([.1, .9], [.22, 1.73])", "4.3": "exp(1)", "4.4": "exp(1)"}
 _OUR_CUT, _THESIS_CUT = 1e-10, 1e-5
 _NOTE = (
-    "The column headed cv is not the wait's coefficient of variation but its square root, and each :corrected"
+    "The column headed cv is not the wait's coefficient of variation but its square root. Each :corrected"
     " cell is held against that. The thesis cut the orbit where the tail fell below 1e-5; a cell that matches"
     " only with that cut says so. We take the arrival rate as rho over the mean service time, and H2 retrial"
     " times with balanced means. Of the % error columns, the legible cells for the mean are checked."

@@ -33,7 +33,7 @@ def renewals_by(clocks: Clocks, t: fmpq, bits: int) -> tuple[list[arb], arb]:
     total = arb_poly()
     for weight in weights:
         total += sum(counts) * weight
-        ended = sum(counts[at] * arb(rate / fastest) for at, rate in clocks.ends).left_shift(1)
+        ended = sum((counts[at] * arb(rate / fastest) for at, rate in clocks.ends), arb_poly()).left_shift(1)
         after = [count * arb(1 - rate / fastest) for count, rate in zip(counts, leaving, strict=True)]
         for at, row in enumerate(clocks.changes):
             for to, rate in row:
