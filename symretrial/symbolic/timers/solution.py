@@ -73,7 +73,7 @@ class TimerSolution(MeasuredSolution):
             stage = "solving the equations for the generating functions"
             return Stationary(self.balance, self.style, self._named_load)
         except NoClosedForm as stop:
-            message = f"no closed form: the derivation stops at {stage}, because {stop}"
+            message = f"no closed form: the method stops at {stage}, because {stop}"
             raise NoClosedForm(message, tuple(self._first_steps())) from None
 
     def steps(self) -> tuple[Step, ...]:
