@@ -43,8 +43,8 @@ def all_equal(cases: Iterable[Case], what: str) -> Finding:
     listed = list(cases)
     for at, left, right in listed:
         if left != right:
-            shown = (str(x.tolist() if isinstance(x, fmpq_mat) else x) for x in (left, right))
-            return Finding("refuted", f"it fails for {at}", Counterexample({"case": at}, *shown))
+            first, second = (str(x.tolist() if isinstance(x, fmpq_mat) else x) for x in (left, right))
+            return Finding("refuted", f"it fails for {at}", Counterexample({"case": at}, first, second))
     return Finding("confirmed", f"holds exactly in {len(listed)} cases of {what}")
 
 

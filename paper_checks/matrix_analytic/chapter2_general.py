@@ -6,7 +6,10 @@ from random import Random
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
-from symretrial.paper_checks.matrix_analytic._rank_one import (
+
+from symretrial.verify.scripted import Counterexample, Finding, Run, scripted
+
+from ._rank_one import (
     Case,
     Level,
     all_equal,
@@ -18,8 +21,6 @@ from symretrial.paper_checks.matrix_analytic._rank_one import (
     stationary_rows,
     with_diagonal,
 )
-
-from symretrial.verify.scripted import Counterexample, Finding, Run, scripted
 
 _CHAINS, _LEVELS, _SINGLE_LEVELS = 12, 5, 120
 _REBUILT = "Rebuilt from the fragments in the scan."

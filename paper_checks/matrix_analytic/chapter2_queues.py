@@ -7,7 +7,13 @@ from random import Random
 
 from flint import fmpq, fmpq_mat
 from sympy import Symbol
-from symretrial.paper_checks.matrix_analytic._rank_one import (
+
+from symretrial.models.phases import PhaseModel
+from symretrial.models.system import System
+from symretrial.numeric.balls import to_fmpq
+from symretrial.verify.scripted import Finding, Run, Sides, scripted
+
+from ._rank_one import (
     Case,
     all_equal,
     exact,
@@ -19,11 +25,6 @@ from symretrial.paper_checks.matrix_analytic._rank_one import (
     sojourn_rates,
     with_diagonal,
 )
-
-from symretrial.models.phases import PhaseModel
-from symretrial.models.system import System
-from symretrial.numeric.balls import to_fmpq
-from symretrial.verify.scripted import Finding, Run, Sides, scripted
 
 _POISSON = {"arrivals": "exp(lam)"}
 _REBUILT = "Rebuilt from the fragments in the scan."
@@ -146,7 +147,8 @@ def product_form(run: Run) -> Finding:
 
 @scripted(
     "2.8",
-    statement=r"R_{-1} = \beta^T R, \quad R_0 = [\frac{\lambda}{\theta} e, R + \frac{\lambda}{\theta} e \beta^T R]",
+    statement=r"R_{-1} = \beta^T R, "
+    r"\quad R_0 = [\frac{\lambda}{\theta} e, R + \frac{\lambda}{\theta} e \beta^T R]",
     note=_REBUILT,
 )
 def first_rate_matrices(run: Run) -> Finding:
@@ -216,7 +218,7 @@ def level_dependence(run: Run) -> Finding:
         for number in range(10):
             size, top = run.random.randint(1, 3), 5
             levels = [_random_rates(run.random, size) for _ in range(top + 1)]
-            blocks = {}
+            blocks: dict[tuple[int, int], fmpq_mat] = {}
             for i, rates in enumerate(levels):
                 up, local, down = rates.blocks(i, levels[i - 1])
                 blocks |= {(i, i + 1): up, (i, i): local + up * (i == top), (i, i - 1): down}

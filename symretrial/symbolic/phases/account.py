@@ -104,10 +104,11 @@ def _generating_functions(functions: Functions, level: Level, z: Symbol) -> Iter
 
 
 def level_dependence() -> Step:
-    here, above = (
-        Level(n, *(Symbol(matrix(name, n).name) for name in (r"\lambda", r"\theta")), n)
-        for n in (LEVEL, LEVEL + 1)
-    )
+    def level(n: Expr) -> Level:
+        arrival, retrial = (Symbol(matrix(name, n).name) for name in (r"\lambda", r"\theta"))
+        return Level(n, arrival, retrial, n)
+
+    here, above = level(LEVEL), level(LEVEL + 1)
     return Step(
         "Rates that depend on the level",
         "The same elimination serves when the rates and the service law change with n.",
