@@ -9,7 +9,7 @@ from symretrial.approximations.method import approximation
 from symretrial.models.catalog import find_model
 from symretrial.models.system import System
 from symretrial.simulation.estimates import simulate
-from symretrial.verify.results import Finding
+from symretrial.verify.results import Finding, Verdict
 from symretrial.verify.scripted import Run, Script, rounded, scripted
 
 from ._cells import BREAKDOWNS, CELLS, NOT_MATCHING
@@ -18,7 +18,7 @@ _SERVICE = {1: "E", 2: "E2", 3: "H2(2)", 4: "E"}
 _RETRIALS = dict.fromkeys((1, 2, 3), ("E", "E2", "H2(1.5)")) | {4: ("H2(2)", "H2(3)")}
 _QUICK_MOVES, _LONG_MOVES, _CONFIDENCE = 10_000, 2_000_000, 0.999
 _ASSUMED = (
-    "The paper gives only the mean of the repair times, and only the mean and the coefficient of variation of"
+    "The paper gives only the mean of the repair times, and only the mean and coefficient of variation of"
     " each H2 law. We assume exponential repairs, and H2 laws with balanced means. It gives no sampling error,"
     " so a simulated cell is held to our own 99.9% interval alone, which is wide unless --long is given."
 )
@@ -53,10 +53,10 @@ def _findings(table: int, run: Run) -> Iterator[Finding]:
 
 
 def _script(table: int) -> Script:
-    expect = dict.fromkeys(NOT_MATCHING[table].split(), "refuted")
+    expect: dict[str, Verdict] = dict.fromkeys(NOT_MATCHING[table].split(), "refuted")
     return scripted(f"Table {table}", table=True, note=_ASSUMED, expect=expect)(
         lambda run: _findings(table, run)
-    )  # type: ignore[arg-type]
+    )
 
 
 table_1, table_2, table_3, table_4 = map(_script, CELLS)

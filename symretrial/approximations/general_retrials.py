@@ -28,6 +28,7 @@ _FIRST_TERMS, _MOST_TERMS = 64, 8192
 _RELATIVE_ERROR = 1e-11
 _TAIL = 1e-17
 _BITS = 100
+_ARRIVAL_RATE = sympy.Symbol("arrival_rate")
 
 
 def _excess_share(law: Law) -> Callable[[float], float]:
@@ -126,12 +127,12 @@ class GeneralRetrials(Method):
         )
         form = law.phase_type() if not isinstance(law, Gamma) or law.shape == 1 else None
         self.exact = self.system if form and form[1].rows == 1 else None
-        self._arrival_rate = float(self.system.values["arrival_rate"])
+        self._arrival_rate = float(self.system.substitute(_ARRIVAL_RATE))
         self._load = float(arb(route.value(self.system, Request("load"), _BITS)))
         self._d, self._b = self._solve(law)
 
     def _solve(self, law: Law) -> tuple[np.ndarray, np.ndarray]:
-        fast = self.system.bind({"retrial_rate": 1000 * self.system.values["arrival_rate"]})
+        fast = self.system.bind({"retrial_rate": 1000 * _ARRIVAL_RATE})
         count = _FIRST_TERMS
         while count <= _MOST_TERMS:
             a, b = _without_retrials(fast, count), arrival_comes_first(law, self._arrival_rate, count)

@@ -1,7 +1,7 @@
 """`symretrial plot`."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -45,7 +45,7 @@ def plot(
     require_image(output)
     kind = kind or ("approximation" if method else "sweep" if quantity else "orbit")
     given = assigned(assignments)
-    settings = {
+    settings: dict[str, Any] = {
         name: given.pop(name) for name in (method_named(method).settings if method else ()) if name in given
     }
     swept = [name for name, text in given.items() if len(axis(find_model(model), name, text)) > 1]

@@ -111,7 +111,7 @@ class Evaluator:
         if formula and (self._takes_only_points or all(x.p >= 0 or x.q > 1 for x in arguments.values())):
             with suppress(UndefinedError, NotOffered):
                 return formula(values | arguments)
-        # A general formula need not hold at a special point, such as persist = 1 or n = -1, which has its own.
+        # A special point, such as persist = 1 or n = -1, has a formula of its own.
         target = self._target.xreplace(arguments)
         return expression_answer(self._system.bind(given), target, self._digits, "symbolic").value
 

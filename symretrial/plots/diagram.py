@@ -49,8 +49,8 @@ def _draw_arrow(ax: Axes, arrow: Arrow, has_reverse: bool) -> np.ndarray:
         start, end, bend, shrink = start + [0.08, 0.19], start + [-0.08, 0.19], 3.0, 0
     ax.add_patch(
         FancyArrowPatch(
-            start,
-            end,
+            tuple(start),
+            tuple(end),
             arrowstyle="-|>",
             connectionstyle=f"arc3,rad={bend}",
             shrinkA=shrink,
@@ -73,11 +73,11 @@ def _draw_labels(ax: Axes, curves: dict[Arrow, np.ndarray], texts: dict[Arrow, s
         others = np.vstack([curve[[0, -1]], *placed, *(x for key, x in curves.items() if key != arrow)])
         spots = curve[10:31]
         clearance = np.linalg.norm((spots[:, None] - others) * [0.6, 1], axis=2).min(axis=1)
-        at = spots[np.argmax(np.minimum(clearance, 0.15) - 0.002 * abs(np.arange(len(spots)) - 10))]
-        placed.append(at + np.array([[-0.2, 0], [0, 0], [0.2, 0]]))
+        x, y = spots[np.argmax(np.minimum(clearance, 0.15) - 0.002 * abs(np.arange(len(spots)) - 10))]
+        placed.append(np.array([[x - 0.2, y], [x, y], [x + 0.2, y]]))
         box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
         ax.text(
-            *at, texts[arrow], color=ACCENT if arrow[2] else LINE, size=9, ha="center", va="center", bbox=box
+            x, y, texts[arrow], color=ACCENT if arrow[2] else LINE, size=9, ha="center", va="center", bbox=box
         )
 
 
@@ -109,10 +109,12 @@ def transitions(queue: Queue, upto: int = 3, *, ax: Axes | None = None) -> Figur
         legend = ", ".join(f"{labels.of_law(timer)} {as_text(timer)}" for timer in timers)
         ax.text(0, -0.45, f"dashed, when a timer runs out: {legend}", color=ACCENT, size=8, va="center")
     for state in sorted({state for pair in linked for state in pair}):
-        ax.plot(*_place(state), "o", markersize=2 * _NODE_POINTS - 3, color="white", markeredgecolor="black")
-        ax.text(*_place(state), f"${state[0]},{state[1]}$", ha="center", va="center", fontsize=10)
+        x, y = _place(state)
+        ax.plot(x, y, "o", markersize=2 * _NODE_POINTS - 3, color="white", markeredgecolor="black")
+        ax.text(x, y, f"${state[0]},{state[1]}$", ha="center", va="center", fontsize=10)
     for i in chain.states if top != last else ():
-        ax.text(*(_place((i, top)) + [0.5, 0]), r"$\cdots$", ha="center", va="center", color=FAINT)
+        x, y = _place((i, top))
+        ax.text(x + 0.5, y, r"$\cdots$", ha="center", va="center", color=FAINT)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
     return finished(ax)
