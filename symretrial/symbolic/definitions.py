@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from sympy import Add, Eq, Expr, Integer, Piecewise, Rational, S, Sum, binomial, factorial, oo
+from sympy import Add, Eq, Expr, Integer, Piecewise, Rational, S, Sum, binomial, exp, factorial, oo
 from sympy.functions.combinatorial.numbers import stirling
 
 from symretrial.errors import NotOffered, UndefinedError
 from symretrial.models.chain import Chain
 from symretrial.models.quantities import Quantity, quantity
 from symretrial.symbolic.flows import Count, Flows
-from symretrial.symbolic.series import INDEX, PolynomialSeries, Series
-from symretrial.symbolic.steps import Part
+from symretrial.symbolic.series import INDEX, VARIABLE, PolynomialSeries, Series
+from symretrial.symbolic.steps import Coefficient, Part
 
 Parts = tuple[tuple[int, int], ...]
 """Server states, each with a number to add to the orbit's size."""
@@ -42,6 +42,14 @@ def _tail(series: Series, n: Expr) -> Expr:
     if n.is_number:
         return series.tail(n) if n >= 0 else S.One
     return _by_cases(n, range(series.start), series.tail, series.tail(n))
+
+
+def _open_moment(series: Series, k: Expr, weight: Callable[[Expr], Expr], point: Expr) -> Reason:
+    """The mean of weight(n), which is k! times the k-th Taylor coefficient of point^n."""
+    if series.coefficient(INDEX) == 0:
+        return Reason("Sum over all sizes.", value=series.summed(weight))
+    value = factorial(k) * Coefficient(series.function(point), VARIABLE, k)
+    return Reason("Expand the generating function about 1.", value=value)
 
 
 def _ratio(part: Expr, whole: Expr, what: str) -> Expr:
@@ -143,7 +151,7 @@ class Definitions:
         (k,) = target.args
         series, _ = self._law(size)
         if not k.is_Integer:
-            return Reason("Sum over all sizes.", value=factorial(k) * series.summed(lambda n: binomial(n, k)))
+            return _open_moment(series, k, lambda n: factorial(k) * binomial(n, k), 1 + VARIABLE)
         shown = quantity(f"{size}_pgf", 1, orders=(int(k),))
         return Reason("Expand the generating function at 1.", shown, series.at_one(int(k)) if k else S.One)
 
@@ -151,7 +159,7 @@ class Definitions:
         (k,) = target.args
         series, _ = self._law(size)
         if not k.is_Integer:
-            return Reason("Sum over all sizes.", value=series.summed(lambda n: n**k))
+            return _open_moment(series, k, lambda n: n**k, exp(VARIABLE))
         weights = {j: stirling(k, j) for j in range(1, k + 1)}
         shown = Add(*(weight * quantity(f"{size}_factorial_moment", j) for j, weight in weights.items()))
         value = Add(*(weight * series.at_one(j) for j, weight in weights.items()))

@@ -8,7 +8,6 @@ from sympy import Dummy, Expr, Rational, Symbol, count_ops
 
 from symretrial.errors import LimitError
 from symretrial.models.description import LEVEL
-from symretrial.symbolic.markov.budget import check_budget
 from symretrial.symbolic.rational import Field, Ratio, to_rational
 from symretrial.symbolic.steps import NoClosedForm, Part
 from symretrial.symbolic.tidy import tidy
@@ -72,7 +71,6 @@ class Variable:
     def at(self, function: Ratio, point: Ratio | int) -> Ratio:
         if not self.is_in(function):
             return function
-        check_budget()
         point = self.field(point)
         return self._polynomial_at(function.above, point) / self._polynomial_at(function.below, point)
 
@@ -94,7 +92,6 @@ class Variable:
         rest, by = self.coefficients(dividend), self.coefficients(divisor)
         quotient: list[Ratio] = []
         while len(rest) >= len(by):
-            check_budget()
             quotient.insert(0, rest.pop() / by[-1])
             for back, coefficient in enumerate(reversed(by[:-1]), 1):
                 rest[-back] -= quotient[0] * coefficient
@@ -107,7 +104,6 @@ class Variable:
         pole = next(power for power, coefficient in enumerate(below) if coefficient)
         below, series = below[pole:], []
         for power in range(stop + pole):
-            check_budget()
             rest = above[power] if power < len(above) else self.field.zero
             for known, coefficient in zip(reversed(series), below[1:], strict=False):
                 rest -= known * coefficient
@@ -278,7 +274,7 @@ class Algebra:
     def _with_meanings(self, expr: Expr, at: dict[str, Expr]) -> Expr:
         return expr.xreplace(self._meanings | {getattr(self, name).symbol: x for name, x in at.items()})
 
-    def abbreviated(self, value: Expr, letters: str) -> Expr:
+    def abbreviated(self, value: Expr, letters: str = "abcgh") -> Expr:
         """A letter for a long expression that a formula repeats; the same letter each time."""
         if count_ops(value) <= _SHORT or not value.free_symbols:
             return value

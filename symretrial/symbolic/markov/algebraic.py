@@ -11,7 +11,7 @@ from symretrial.symbolic.markov.account import Account
 from symretrial.symbolic.markov.analytic import Analytic
 from symretrial.symbolic.markov.forms import Reduction, Term
 from symretrial.symbolic.markov.method import is_low
-from symretrial.symbolic.markov.roots import Kernel
+from symretrial.symbolic.markov.roots import Kernel, Pole
 from symretrial.symbolic.markov.transitions import Transitions
 from symretrial.symbolic.powers import Held, power
 from symretrial.symbolic.rational import Ratio
@@ -56,7 +56,7 @@ class RationalSeries(Series):
         return factorial(k) * self._taylor(self.algebra.one, k)
 
     @cached_property
-    def _poles(self) -> list[tuple[Ratio, int, Ratio]] | None:
+    def _poles(self) -> list[Pole] | None:
         _, terms, rest = self.kernel.partial_fractions(self.value)
         return None if rest else terms
 

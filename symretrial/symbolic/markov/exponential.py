@@ -41,7 +41,8 @@ class Exponential:
         for base, weight in self.powers:
             sign = 1 if algebra.is_positive(weight) else -1
             scaled = algebra.write((base / algebra.z.at(base, self.anchor)) ** sign, z=point)
-            factors.append(power(scaled, algebra.write(algebra.shortened(weight * sign))))
+            exponent = algebra.abbreviated(algebra.write(algebra.shortened(weight * sign)))
+            factors.append(power(scaled, exponent))
         if self.rest:
             factors.append(exp(Integral(algebra.write(self.rest, z=v), (v, self.anchor, point))))
         return Mul(*factors)

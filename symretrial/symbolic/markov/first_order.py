@@ -79,9 +79,11 @@ class FirstOrder(Differential):
         return Part.named(r"\Phi", self.exponential(z), z)
 
     def factor(self, z: Expr) -> Expr:
-        """The regular part of the homogeneous solution, under its name if it is to be integrated."""
-        is_short = not self.forcing or z == 0 or self._named_exponential.body == 1
-        return self.exponential(z) if is_short else self._named_exponential(z)
+        """The regular part of the homogeneous solution, under its name if it is long or is integrated."""
+        exponential = self.exponential
+        if (not self.forcing and not exponential.powers[1:]) or z == exponential.anchor:
+            return exponential(z)
+        return S.One if self._named_exponential.body == 1 else self._named_exponential(z)
 
     def _particular(self, forcing: Ratio, point: Expr, is_below: bool) -> tuple[Ratio, Expr]:
         """The solution that starts from the base, as a constant and a function of the point."""
@@ -116,7 +118,7 @@ class FirstOrder(Differential):
             return None
         distance = point - algebra.write(self.base)
         argument = algebra.write(1 / z.root(linear)) * distance
-        alpha, beta = (algebra.abbreviated(algebra.write(x), "abcgh") for x in (self.strength, weight))
+        alpha, beta = (algebra.abbreviated(algebra.write(x)) for x in (self.strength, weight))
         terms = (
             algebra.write(c)
             * distance**m

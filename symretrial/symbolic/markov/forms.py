@@ -6,7 +6,6 @@ from typing import Any
 
 from symretrial.limits import require_within
 from symretrial.symbolic.markov.algebra import Variable
-from symretrial.symbolic.markov.budget import check_budget
 from symretrial.symbolic.rational import Ratio
 
 Form = dict[Any, Ratio]
@@ -27,7 +26,6 @@ def combine(parts: Iterable[tuple[Ratio | int, Form]]) -> Form:
     """The sum of some forms, each with its weight."""
     total: Form = {}
     for weight, form in parts:
-        check_budget()
         for key, coefficient in form.items():
             total[key] = coefficient * weight + total.get(key, 0)
             require_within(total[key].size, MAX_TERMS, "the number of terms in one formula")

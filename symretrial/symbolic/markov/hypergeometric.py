@@ -7,6 +7,7 @@ from math import factorial
 from sympy import Expr, Mul, S, Subs, exp, hyper, rf, together
 
 from symretrial.symbolic.markov.algebra import Algebra
+from symretrial.symbolic.markov.forms import Form, combine
 from symretrial.symbolic.markov.method import is_low
 from symretrial.symbolic.markov.roots import square_root
 from symretrial.symbolic.powers import power
@@ -14,6 +15,7 @@ from symretrial.symbolic.rational import Ratio
 from symretrial.symbolic.series import INDEX
 from symretrial.symbolic.steps import NoClosedForm, Part
 
+RATIONAL = "rational"
 _WHOLE_PARTS = (0, 1, -1, 2, 3, 4)
 
 
@@ -55,6 +57,7 @@ class HypergeometricTerm:
     def __init__(self, algebra: Algebra, ratio: Ratio) -> None:
         self.algebra, self.ratio, n = algebra, ratio, algebra.n
         self.above, self.below = n.whole(ratio.above), n.whole(ratio.below)
+        self._derivatives: dict[int, Form] = {k: {k: algebra.one} for k in range(self.order)}
         self.argument = n.coefficients(self.above)[-1] / n.coefficients(self.below)[-1]
         self.shape = Pochhammers(
             self._parameters(self.above),
@@ -81,13 +84,13 @@ class HypergeometricTerm:
         centre = rest[1] / (lead * 2)
         outside, radical = square_root(algebra, centre**2 - rest[0] / lead)
         spread = algebra.write(outside if algebra.is_positive(outside) else -outside) * radical
-        spread = algebra.abbreviated(spread, "d")
+        spread = algebra.abbreviated(spread)
         return self._with_whole_part(centre) - spread, self._with_whole_part(centre) + spread
 
     def _with_whole_part(self, value: Ratio) -> Expr:
         """a/b + 1 for (a + b)/b, so that parameters which differ by whole numbers look so."""
         whole = min(_WHOLE_PARTS, key=lambda k: (value - k).size)
-        return self.algebra.abbreviated(self.algebra.write(value - whole), "abcgh") + whole
+        return self.algebra.abbreviated(self.algebra.write(value - whole)) + whole
 
     def exact(self, m: int) -> Ratio:
         term = self.algebra.one
@@ -102,24 +105,42 @@ class HypergeometricTerm:
         """The k-th derivative of the sum of t(n) z^n, as a constant and a function that is 1 at z = 0."""
         return self.exact(k) * factorial(k), self.shape.differentiated(k).sum(z)
 
-    def named_derivative(self, point: Expr, k: int, name: str) -> Ratio:
+    def named_derivative(self, point: Expr, k: int, number: int) -> Ratio:
         constant, function = self.derivative(point, k)
-        return constant * self.algebra.constant(
-            Part.named(name, function) if function.has(hyper) else function
-        )
+        named = Part.named(f"S_{{{number}}}", function) if function.has(hyper) else function
+        return constant * self.algebra.constant(named)
 
-    def total(self, weight: Ratio) -> Ratio:
-        """The sum of weight(n) t(n) for a polynomial weight, in as few values of pFq as can be.
+    @property
+    def order(self) -> int:
+        """How many derivatives of the sum at 1 it takes to give all of them."""
+        return self.algebra.n.degree(self.below.above)
 
-        With ratio = A/B, the sum of (q(n + 1) A(n) - q(n) B(n - 1)) t(n) telescopes for any polynomial q.
-        Subtracting such weights lowers the degree to below that of B.
+    def total(self, weight: Ratio, k: int = 0) -> Form:
+        """The sum of n (n - 1) ... (n - k + 1) weight(n) t(n), for a polynomial weight.
+
+        It is a form in `RATIONAL` and in the first derivatives of the sum at 1, each under its order.
         """
-        n, total = self.algebra.n, self.algebra.zero
-        before = n.shifted(self.below, -1)
-        while (excess := n.degree(weight.above) - n.degree(before.above)) >= 0:
-            telescoping = (n.value + 1) ** excess * self.above - n.value**excess * before
-            share = n.coefficients(weight)[-1] / n.coefficients(telescoping)[-1]
-            weight -= share * telescoping
-            total -= share * n.at(n.value**excess * before, 0)
-        parts = enumerate(n.in_falling_powers(weight))
-        return sum((c * self.named_derivative(S.One, k, f"F_{{{k}}}") for k, c in parts if c), total)
+        return combine((c, self._derivative_at_one(j)) for j, c in self._in_falling_powers(weight, k).items())
+
+    def _in_falling_powers(self, weight: Ratio, k: int) -> dict[int, Ratio]:
+        n = self.algebra.n
+        return dict(enumerate(n.in_falling_powers(n.shifted(weight, k)), k))
+
+    def _derivative_at_one(self, k: int) -> Form:
+        """With ratio = A/B, the sum of (q(n + 1) A(n) - q(n) B(n - 1)) t(n) telescopes for any polynomial q.
+
+        A falling power for q gives each higher derivative in terms of the lower ones.
+        """
+        n, known = self.algebra.n, self._derivatives
+        for order in range(len(known), k + 1):
+            before, excess = n.shifted(self.below, -1), order - self.order
+            if excess:
+                parts = self._in_falling_powers(
+                    (n.value + 1) * self.above - (n.value - excess + 1) * before, excess - 1
+                )
+            else:
+                parts = self._in_falling_powers(self.above - before, 0)
+            scale = -1 / parts.pop(order)
+            first = {} if excess else {RATIONAL: n.at(before, 0)}
+            known[order] = combine([(scale, first), *((scale * c, known[j]) for j, c in parts.items())])
+        return known[k]

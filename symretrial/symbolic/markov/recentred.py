@@ -50,7 +50,7 @@ class Recentred(Differential):
 
     def _connection(self, jet: Jet, number: int) -> Form:
         distance = self.algebra.write(self.analytic.points[jet.place] - self.centre)
-        value = self.term.named_derivative(distance, jet.power, f"F_{{{number}}}")
+        value = self.term.named_derivative(distance, jet.power, number)
         return {jet: self.algebra.one * -factorial(jet.power), self.first: value}
 
     def _unit_solution(self, z: Expr, order: int) -> tuple[Ratio, Expr]:

@@ -9,7 +9,6 @@ from sympy import CRootOf, Expr, Poly, Rational, Symbol, sqrt
 from symretrial.latex.inner_root import InnerRoot
 from symretrial.limits import require_within
 from symretrial.symbolic.markov.algebra import Algebra
-from symretrial.symbolic.markov.budget import check_budget
 from symretrial.symbolic.rational import Ratio
 from symretrial.symbolic.steps import NoClosedForm, Part
 
@@ -17,6 +16,8 @@ MAX_DEGREE = 40
 MAX_ROOT_DEGREE = 6
 _ROUGH_BITS = 200
 
+Pole = tuple[Ratio, int, Ratio]
+"""The term c / (z - root)^k, as (root, k, c)."""
 Named = tuple[Expr, list[fmpq]]
 """A formula for a root, and its rough value at each typical point."""
 
@@ -39,7 +40,6 @@ def _schur_cohn(terms: list[fmpq]) -> int | None:
     """None if the test stalls, on end coefficients of equal size."""
     count, sign = 0, 1
     while abs(terms[0]) <= sum(map(abs, terms[1:])):
-        check_budget()
         while not terms[-1]:
             terms.pop()
         terms = [c / terms[-1] for c in terms]
@@ -105,12 +105,12 @@ class Kernel:
             return factor
         if degree > MAX_ROOT_DEGREE:
             raise NoClosedForm(
-                f"the solution needs roots of a polynomial of degree {degree}, past the limit of {MAX_ROOT_DEGREE}"
+                f"the solution needs a root of degree {degree}, past the limit of {MAX_ROOT_DEGREE}"
             )
         if count == degree - 1 > 1:
             return self._without_outer_root(factor)
         if count == 1:
-            roots = [self._smaller_root(factor) if degree == 2 else self._only_root(factor)]
+            roots = [self._quadratic_roots(factor)[0] if degree == 2 else self._only_root(factor)]
         else:
             roots = self._real_roots(factor, count)
         product, rest = self.algebra.one, factor
@@ -153,27 +153,28 @@ class Kernel:
         self.named.append((root, polynomial))
         return root, self.z.divide(polynomial, self.z.value - root)[0]
 
-    def _smaller_root(self, quadratic: Ratio) -> Named:
+    def _quadratic_roots(self, quadratic: Ratio) -> list[Named]:
+        """The one that is nearer to 0 comes first."""
         algebra = self.algebra
         constant, middle, lead = self.z.coefficients(quadratic)
         centre = -middle / (lead * 2)
         spread = centre**2 - constant / lead
         outside, radical = square_root(algebra, spread)
-        sides = {(a * b > 0) for a, b in zip(algebra.samples(centre), algebra.samples(outside), strict=True)}
+        sides = {value > 0 for value in algebra.samples(centre * outside)}
         if len(sides) > 1 and self._count(quadratic) == 1:
             raise NoClosedForm(
                 "which root of the kernel is in the disc depends on the parameters: give values"
             )
-        offset = -outside if sides == {True} else outside
-        signs = [1 if value > 0 else -1 for value in algebra.samples(offset)]
-        pieces = zip(algebra.samples(centre), signs, algebra.samples(spread), strict=True)
-        scale = algebra.z.whole(centre.below) * (
-            1 if algebra.is_positive(algebra.z.whole(centre.below)) else -1
-        )
-        meaning = (algebra.write(centre * scale) + algebra.write(offset * scale) * radical) / algebra.write(
-            scale
-        )
-        return meaning, [mid + sign * _rough_root(square) for mid, sign, square in pieces]
+        below = self.z.whole(centre.below)
+        below = below if algebra.is_positive(below) else -below
+
+        def root(offset: Ratio) -> Named:
+            above = algebra.write(centre * below) + algebra.write(offset * below) * radical
+            pieces = zip(*map(algebra.samples, (centre, offset, spread)), strict=True)
+            rough = [mid + _rough_root(square) * (1 if side > 0 else -1) for mid, side, square in pieces]
+            return above / algebra.write(below), rough
+
+        return [root(-outside), root(outside)] if sides == {True} else [root(outside), root(-outside)]
 
     def _real_roots(self, factor: Ratio, count: int) -> list[Named]:
         written = self.algebra.write(factor)
@@ -189,7 +190,7 @@ class Kernel:
             raise NoClosedForm(f"the kernel's factor {written} has roots in the unit disc that are not real")
         return [(CRootOf(polynomial, index), [fmpq(int(low.p), int(low.q))]) for index, low in inner]
 
-    def with_outer_roots(self, function: Ratio) -> Ratio:
+    def _with_outer_roots(self, function: Ratio) -> Ratio:
         """The same function, with each quadratic factor below split if its roots are real."""
         for factor, power in self.z.factors(function.below):
             if self.z.degree(factor.above) == 2:
@@ -202,8 +203,10 @@ class Kernel:
             constant, middle, lead = self.z.coefficients(quadratic)
             product = quadratic
             if self.algebra.is_positive(middle**2 - constant * lead * 4):
-                root, rest = self._take(*self._smaller_root(quadratic), quadratic)
-                product = (self.z.value - root) * rest
+                nearer, further = self._quadratic_roots(quadratic)
+                first, rest = self._take(*nearer, quadratic)
+                second, _ = self._take(*further, rest)
+                product = lead * (self.z.value - first) * (self.z.value - second)
             self._products[key] = product
         return self._products[key]
 
@@ -224,13 +227,17 @@ class Kernel:
             order, (below, rest) = order + 1, self.z.divide(below, factor)
         return order
 
-    def partial_fractions(self, function: Ratio) -> tuple[Ratio, list[tuple[Ratio, int, Ratio]], Ratio]:
-        """A polynomial, the terms c / (z - root)^k as (root, k, c), and what has no linear factor below."""
-        z, function = self.z, self.with_outer_roots(function)
+    def partial_fractions(self, function: Ratio) -> tuple[Ratio, list[Pole], Ratio]:
+        """A polynomial, the poles that have formulas, and what is left."""
+        z = self.z
         polynomial = z.divide(z.whole(function.above), z.whole(function.below))[0]
+        # The rational poles go first, so that their weights stay free of the other roots.
+        rational, rest = self._linear_poles(function - polynomial)
+        quadratic, rest = self._linear_poles(self._with_outer_roots(rest))
+        return polynomial, rational + quadratic, rest
+
+    def _linear_poles(self, function: Ratio) -> tuple[list[Pole], Ratio]:
+        z = self.z
         roots = [z.root(factor) for factor, _ in z.factors(function.below) if z.degree(factor.above) == 1]
-        terms = [(root, -power, c) for root in roots for power, c in z.laurent(function, root, 0).items()]
-        rest = function - polynomial
-        for root, power, coefficient in terms:
-            rest -= coefficient / (z.value - root) ** power
-        return polynomial, terms, rest
+        poles = [(root, -power, c) for root in roots for power, c in z.laurent(function, root, 0).items()]
+        return poles, function - sum(c / (z.value - root) ** order for root, order, c in poles)

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
+from typing import TypeVar
 
 from sympy import Expr, Rational
 
+from symretrial.budget import OutOfTime, within
 from symretrial.errors import LimitError, NotOffered
 from symretrial.models.chain import chain_of
 from symretrial.models.quantities import Quantity, quantity
@@ -14,7 +16,6 @@ from symretrial.symbolic.definitions import Parts
 from symretrial.symbolic.markov.account import Account
 from symretrial.symbolic.markov.algebra import MAX_WRITTEN_TERMS
 from symretrial.symbolic.markov.algebraic import Algebraic
-from symretrial.symbolic.markov.budget import budget
 from symretrial.symbolic.markov.busy_period import BusyPeriod
 from symretrial.symbolic.markov.differential import elimination_step
 from symretrial.symbolic.markov.elimination import Scalar, reduce_equations, scalar_equations
@@ -35,6 +36,18 @@ from symretrial.symbolic.steps import NoClosedForm, Step
 from symretrial.symbolic.tidy import tidy
 
 MAX_SCALAR_ORDER = 3
+SOLVING_SECONDS = 8
+WRITING_SECONDS = 6
+
+T = TypeVar("T")
+
+
+def _in_time(seconds: float, work: Callable[[], T]) -> T:
+    """Stop before the limit on a whole derivation does, so that the steps made so far can be shown."""
+    try:
+        return within(seconds, work)
+    except OutOfTime:
+        raise LimitError(f"the algebra passed the limit of {seconds} seconds of processor time") from None
 
 
 class MarkovSolution(MeasuredSolution):
@@ -42,8 +55,7 @@ class MarkovSolution(MeasuredSolution):
         super().__init__(system)
         self.transitions = Transitions(chain_of(system), self.z)
         self.algebra = self.transitions.algebra
-        with budget():
-            self._stability = stability_of(self.transitions)
+        self._stability = stability_of(self.transitions)
         self._series: dict[Parts, Series] = {}
 
     def load(self) -> Expr:
@@ -114,8 +126,7 @@ class MarkovSolution(MeasuredSolution):
     def _outcome(self) -> Method | str:
         """The method that solved the equations, or why none did."""
         try:
-            with budget():
-                return self._find_method()
+            return _in_time(SOLVING_SECONDS, self._find_method)
         except (NoClosedForm, LimitError) as obstacle:
             return (
                 f"no closed form: the derivation stops at solving for the generating functions, as {obstacle}"
@@ -146,8 +157,7 @@ class MarkovSolution(MeasuredSolution):
         """The steps made, and why they stop if they stop short."""
         made: list[Step] = []
         try:
-            with budget():
-                made.extend(self._make_steps())
+            _in_time(WRITING_SECONDS, lambda: made.extend(self._make_steps()))
         except LimitError as obstacle:
             return tuple(made), f"the derivation stops after step {len(made)}, as {obstacle}"
         return tuple(made), self._outcome if isinstance(self._outcome, str) else None
@@ -157,10 +167,6 @@ class MarkovSolution(MeasuredSolution):
         if obstacle:
             raise NoClosedForm(obstacle, made)
         return made
-
-    def derive(self, target: Quantity) -> tuple[Step, ...]:
-        with budget():
-            return super().derive(target)
 
     def partial(self, i: int) -> Series:
         return self.combined(((i, 0),))
@@ -181,11 +187,6 @@ class MarkovSolution(MeasuredSolution):
         return Tagged(self, self._account)
 
     def own_steps(self, target: Quantity) -> tuple[Step, ...] | None:
-        for kind, value in zip(target.spec.kinds, target.args, strict=True):
-            if kind == "point" and value.is_Rational and abs(value) > 1:
-                raise NotOffered(
-                    f"{target} needs an argument from -1 to 1, where the series is sure to converge"
-                )
         last = target.args[-1] if target.args else None
         if target.name in ("wait_cdf", "retrials_pmf") and last == 0 and not any(target.orders):
             return self._tagged.no_wait(target)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import count
+from math import comb, perm
 
 from sympy import Add, Expr, Ge, S
 
@@ -11,8 +12,8 @@ from symretrial.symbolic.definitions import Parts
 from symretrial.symbolic.markov.account import Account
 from symretrial.symbolic.markov.algebra import Variable, whole_number
 from symretrial.symbolic.markov.equations import Probability, first_balances
-from symretrial.symbolic.markov.forms import Form, ray, substitute
-from symretrial.symbolic.markov.hypergeometric import HypergeometricTerm
+from symretrial.symbolic.markov.forms import Echelon, Form, combine, ray, substitute
+from symretrial.symbolic.markov.hypergeometric import RATIONAL, HypergeometricTerm
 from symretrial.symbolic.markov.recurrence import term_ratio
 from symretrial.symbolic.markov.transitions import MAX_FIRST_LEVELS, Transitions
 from symretrial.symbolic.rational import Ratio
@@ -43,6 +44,7 @@ class TwoTerms:
         self.weights = {i: weights.get(i, self.algebra.zero) / unit for i in transitions.states}
         self.term = HypergeometricTerm(self.algebra, n.shifted(self.ratio, self.origin))
         self._require_convergence()
+        self._values = self._values_of_first_state() or self._own_values()
         self.stop, self._first = self._solve_first_levels()
         self.scale = self.unscaled_moment(tuple((i, 0) for i in transitions.states), 0) ** -1
 
@@ -50,6 +52,28 @@ class TwoTerms:
         excess = len(self.term.shape.upper) - len(self.term.shape.lower)
         if excess > 0 or (excess == 0 and not self.algebra.is_positive(1 - self.term.argument)):
             raise NoClosedForm("the terms of the recurrence do not fall geometrically")
+
+    def _own_values(self) -> Form:
+        """What the keys of the term's totals stand for."""
+        values = {k: self.term.named_derivative(S.One, k, k) for k in range(self.term.order)}
+        return {RATIONAL: self.algebra.one, **values}
+
+    def _values_of_first_state(self) -> Form | None:
+        """The same in the pFq of the first state, if it has another: the moments are shorter in that."""
+        algebra, n, orders = self.algebra, self.algebra.n, range(self.term.order)
+        weight = n.shifted(self.weights[self.transitions.unbounded[0]], self.origin)
+        ratio, rest = _absorbed(n, self.term.ratio, weight)
+        if ratio == self.term.ratio or n.is_in(rest) or _origin(n, ratio):
+            return None
+        term = HypergeometricTerm(algebra, ratio)
+        echelon = Echelon(lambda key: key == RATIONAL)
+        for k in orders:
+            known = {RATIONAL: term.named_derivative(S.One, k, k) * n.at(weight, 0)}
+            equation = combine([(1, self.term.total(weight, k)), (-1, known)])
+            echelon.add(equation)
+        if echelon.solved.keys() != set(orders):
+            return None
+        return {RATIONAL: algebra.one} | {k: echelon.solved[k].get(RATIONAL, algebra.zero) for k in orders}
 
     def _regular(self, i: int, level: int) -> Ratio:
         if level < self.origin:
@@ -78,14 +102,20 @@ class TwoTerms:
         raise NoClosedForm("the solution of the recurrence does not meet the equations of the first levels")
 
     def unscaled_moment(self, parts: Parts, k: int) -> Ratio:
-        n, total, weight = self.algebra.n, self.algebra.zero, self.algebra.zero
+        total = self.algebra.zero
         for i, shift in parts:
-            falling = n.shifted(n.falling(k), shift)
-            weight += falling * self.weights[i]
-            total += sum(
-                n.at(falling, m) * (self.unscaled(i, m) - self._regular(i, m)) for m in range(self.stop)
+            total += sum(perm(m + shift, k) * self._correction(i, m) for m in range(self.stop))
+            weight, offset = self.algebra.n.shifted(self.weights[i], self.origin), self.origin + shift
+            # Vandermonde's identity turns a falling power of n + offset into those of n.
+            sums = (
+                (comb(k, j) * perm(offset, j), self.term.total(weight, k - j))
+                for j in range(min(k, offset) + 1)
             )
-        return total + self.term.total(n.shifted(weight, self.origin))
+            total += sum(c * self._values[key] for key, c in combine(sums).items())
+        return total
+
+    def _correction(self, i: int, level: int) -> Ratio:
+        return self.unscaled(i, level) - self._regular(i, level)
 
     def share(self, i: int, shift: int) -> Ratio:
         """p(i, n - shift) as a multiple of the term at level n."""
@@ -102,12 +132,7 @@ class TwoTerms:
     def steps(self, account: Account) -> Iterator[Step]:
         write, n = self.algebra.write, self.algebra.n
         first, *others = self.transitions.unbounded
-        low = [
-            (i, m)
-            for i in self.transitions.states
-            for m in range(self.stop)
-            if self.unscaled(i, m) != self._regular(i, m)
-        ]
+        low = [(i, m) for i in self.transitions.states for m in range(self.stop) if self._correction(i, m)]
         start = max([self.origin, *(m + 1 for _, m in low)])
         shares = {account.p(first, LEVEL + 1): self.ratio * n.shifted(self.weights[first], 1)}
         shares |= {account.p(i, LEVEL): self.weights[i] for i in others}
