@@ -19,8 +19,8 @@ _RETRIALS = dict.fromkeys((1, 2, 3), ("E", "E2", "H2(1.5)")) | {4: ("H2(2)", "H2
 _QUICK_MOVES, _LONG_MOVES, _CONFIDENCE = 10_000, 2_000_000, 0.999
 _ASSUMED = (
     "The paper gives only the mean of the repair times, and only the mean and coefficient of variation of"
-    " each H2 law. We assume exponential repairs, and H2 laws with balanced means. It gives no sampling error,"
-    " so a simulated cell is held to our own 99.9% interval alone, which is wide unless --long is given."
+    " each H2 law. We assume exponential repairs, and H2 laws with balanced means. It gives no sampling"
+    " error, so a simulated cell is held to our own 99.9% interval alone, which is wide without --long."
 )
 
 

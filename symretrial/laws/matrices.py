@@ -39,7 +39,7 @@ def require_subgenerator(matrix: Basic, size: int) -> None:
     name = "the subgenerator of ph"
     _require_rates(matrix, size, name, signed_diagonal=True)
     for at, row in enumerate(matrix, 1):
-        if sum(row).is_positive:
+        if sympy.Add(*row).is_positive:
             raise InputError(f"row {at} of {name} sums to {value_text(sum(row))}, but must sum to 0 or less")
     _require_exit(matrix, name, "the end")
 

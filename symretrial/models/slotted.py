@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
 from symretrial.errors import InputError
 from symretrial.models.description import LEVEL, Event, Model, Parameter, Structure
@@ -40,7 +40,7 @@ class SlottedModel(Model):
         return 2
 
     def check(self, system: System) -> None:
-        stays = sum(system.specialize(move.prob) for move in self.idle if not move.starts_service)
+        stays = Add(*(system.specialize(move.prob) for move in self.idle if not move.starts_service))
         if stays.subs(LEVEL, 0) == 1:
             raise InputError("no customer ever arrives: make the arrival probability positive")
 

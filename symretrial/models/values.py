@@ -25,7 +25,7 @@ def plain_value(given: Any) -> Basic:
     """A number or expression, or nested lists of them, from text or from Python, NumPy or SymPy."""
     if isinstance(given, str):
         return parse(given, Scope(free=True))
-    if isinstance(given, MatrixBase) or getattr(given, "ndim", 0):
+    if isinstance(given, MatrixBase) or getattr(given, "ndim", False):
         given = given.tolist()
     if isinstance(given, list | tuple | Tuple):
         return Tuple(*map(plain_value, given))
@@ -66,10 +66,15 @@ def read_value(parameter: Parameter, given: Any) -> Value:
 
 
 def require_domain(parameter: Parameter, value: Value) -> None:
-    if parameter.is_law:
-        if isinstance(value, Law):
-            require_kind(value, parameter.domain)
-        return
+    if parameter.is_law and isinstance(value, Law):
+        require_kind(value, parameter.domain)
+    elif isinstance(value, Law):
+        raise InputError(f"{parameter.name} needs a number, not the law {value}")
+    elif not parameter.is_law:
+        _require_numbers(parameter, value)
+
+
+def _require_numbers(parameter: Parameter, value: Expr | Tuple) -> None:
     domain = parameter.domain
     for number in value if domain == "probabilities" and isinstance(value, Tuple) else [value]:
         require_number(number, parameter.name, signed=True)
