@@ -42,7 +42,7 @@ def runs_into_number(item: Item) -> bool:
     r"""Whether a number before this item could be read with it as one: 2 3, or 2\frac{1}{2}."""
     if item.text == r"\frac":
         return all(x.text in spelling.DIGITS and x.is_plain for part in item.parts for x in part)
-    return item.text in spelling.DIGITS and item.gap != Gap.SPACE and not _is_indicator(item)
+    return item.text in spelling.DIGITS and item.gap < Gap.SPACE and not _is_indicator(item)
 
 
 def with_bars_paired(items: Sequence[Item]) -> Sequence[Item]:

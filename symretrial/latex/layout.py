@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from symretrial.latex import lists, spelling
 from symretrial.latex.items import Item, environment, fault, join_lines, spelt, split
+from symretrial.latex.lexer import Gap
 
 _ROW = "\\\\"
 _PUNCTUATION = frozenset(",;.:")
@@ -88,6 +89,11 @@ def _spread(items: Sequence[Item]) -> list[Item]:
     return result
 
 
+def _number_in(item: Item) -> str:
+    text = spelt(item.parts[0]).replace(" ", "") if item.text == "(" and item.is_plain else ""
+    return text if _NUMBER.fullmatch(text) else ""
+
+
 def _printed_number(row: list[Item]) -> str | None:
     """Take an equation's number, such as (3), off either end of a row."""
     places = [place for place, item in enumerate(row) if item.text not in spelling.BREAKS]
@@ -95,12 +101,11 @@ def _printed_number(row: list[Item]) -> str | None:
         places.pop()
     for place in dict.fromkeys(places[-1:] + places[:1]):
         item = row[place]
-        text = spelt(item.parts[0]).replace(" ", "") if item.text == "(" and item.is_plain else ""
         neighbours = row[max(place - 1, 0) : place] if place == places[-1] else row[place + 1 : place + 2]
         apart = all(x.text in (r"\quad", "&", r"\eqno", r"\leqno", ",", ".", ";") for x in neighbours)
-        if _NUMBER.fullmatch(text) and apart:
+        if apart and (number := _number_in(item)):
             row[:] = [x for x in row if x is not item and x.text not in (r"\eqno", r"\leqno")]
-            return text
+            return number
     return None
 
 
@@ -132,11 +137,24 @@ def _separates(row: Sequence[Item], place: int) -> bool:
     return text in _SEPARATORS
 
 
+def _with_wide_gaps(row: list[Item]) -> Iterator[Item]:
+    r"""The row with a \quad for each run of spaces that stands between two relations, or before a number."""
+    relations = [place for place, item in enumerate(row) if item.text in spelling.RELATIONS]
+    for place, item in enumerate(row):
+        is_between = (
+            relations and relations[0] < place < relations[-1] and item.text not in spelling.OPERATORS
+        )
+        if item.gap == Gap.WIDE and (is_between or (item is row[-1] and _number_in(item))):
+            yield Item(r"\quad", item.start, item.start)
+        yield item
+
+
 def _stretches(items: list[Item], layout: Layout) -> list[Clause]:
     stretches: list[Clause] = []
     before: list[str] = []
     layout.row_starts += [item.end for item in items if item.text == _ROW]
     for number, row in enumerate(split(items, [_ROW])):
+        row = list(_with_wide_gaps(row))
         if label := _printed_number(row):
             layout.numbers[number] = label
         row = list(_without_asides(row))

@@ -11,7 +11,7 @@ from symretrial.latex import spelling
 from symretrial.latex.reading import Unreadable
 
 _BRACED = r"\{(?:[^{}]|\{[^{}]*\})*\}"
-_LENGTH = r"\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex|in|mu)\s*"
+_LENGTH = r"\s*-?(?:[0-9.]+\s*(?:pt|mm|cm|em|ex|in|mu)|[0-9.]*\\(?:jot|baselineskip|[a-z]+amount))\s*"
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵏᵐʲᶻˣ"
 _LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₙᵢⱼₖₘₒₛₓₜₐₑᵣₚ"
 _TOKEN = re.compile(
@@ -20,7 +20,7 @@ _TOKEN = re.compile(
       |(?P<environment>\\(?P<edge>begin|end)\s*\{{(?P<name>[a-zA-Z]+)\*?\}})
       |(?P<tag>\\tag\*?\s*(?P<label>{_BRACED}))
       |(?P<row>\\\\\*?(?:\[{_LENGTH}\])?)
-      |(?P<skip>\\hspace\*?\s*{_BRACED})
+      |(?P<skip>\\hspace\*?\s*{_BRACED}|\\(?:m?kern|[hm]skip){_LENGTH})
       |(?P<function>(?<![a-zA-Z])(?:exp|ln|log|min|max)(?=\s*(?:\(|\\left)))
       |(?P<raised>[{_RAISED}]+)|(?P<lowered>[{_LOWERED}]+(?:,[{_LOWERED}]+)*)
       |\\not\s*=|\\operatorname\*|\\[a-zA-Z]+|\\.|<=|>=|:=|\.\.\.|.[\u0302-\u0305]?""",
@@ -39,6 +39,8 @@ class Gap(IntEnum):
     NONE = 0
     BLANK = 1
     SPACE = 2
+    WIDE = 3
+    """Several spaces in a row, which some authors write for a \\quad."""
 
 
 class Token(NamedTuple):
@@ -63,7 +65,7 @@ def _characters(text: str) -> list[str]:
     """The tokens for a character outside ASCII, or for one under a combining accent."""
     if text in spelling.CHARACTERS:
         return [spelling.CHARACTERS[text]]
-    base, *rest = unicodedata.normalize("NFKD", text)
+    base, *rest = list(unicodedata.normalize("NFKD", text))
     if len(rest) == 1 and rest[0] in spelling.COMBINING:
         return [spelling.COMBINING[rest[0]], spelling.CHARACTERS.get(base, base)]
     if len(rest) == 2 and rest[0] == "⁄":
@@ -115,7 +117,7 @@ class _Lexer:
     def _ordinary(self, match: re.Match[str]) -> None:
         text = match[0]
         if text in spelling.SPACES:
-            self.gap = Gap.SPACE
+            self.gap = Gap.WIDE if self.gap >= Gap.SPACE else Gap.SPACE
         elif text in spelling.SIZES:
             self.size = match
         elif text in spelling.INVISIBLE_WITH_ARGUMENT:
@@ -140,8 +142,10 @@ class _Lexer:
             self.tokens.extend(_script("^" if kind == "raised" else "_", match))
         elif kind == "environment":
             self._environment(match)
+        elif kind == "skip":
+            self.gap = self.gap if "-" in match[0] else Gap.WIDE
         else:
-            text = {"tag": r"\tag", "row": "\\\\", "skip": r"\quad"}.get(kind, "\\" + match[0])
+            text = {"tag": r"\tag", "row": "\\\\"}.get(kind, "\\" + match[0])
             self._emit(text, match.start())
 
     def _environment(self, match: re.Match[str]) -> None:

@@ -22,7 +22,13 @@ def is_remark(items: Sequence[Item]) -> bool:
     letters = [item for sequence in walk(items) for item in sequence if item.is_letter]
     is_name = len(items) == len(items[0].word) and items[0].word[0].isupper()
     is_text = all(item.upright and item.is_plain for item in items)
-    return len(letters) > 2 and is_text and not is_name and not relations(items)
+    return (
+        len(letters) > 1
+        and len(letters) + len(items) > 4
+        and is_text
+        and not is_name
+        and not relations(items)
+    )
 
 
 def _left(items: Sequence[Item]) -> list[Item]:

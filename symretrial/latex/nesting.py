@@ -148,7 +148,7 @@ class _Nester:
 
     def _scripts(self, item: Item) -> Item:
         while (token := self.peek()).text in ("_", "^", "'"):
-            if token.text == "_" and token.gap == Gap.SPACE and item.text != EMPTY:
+            if token.text == "_" and token.gap >= Gap.SPACE and item.text != EMPTY:
                 break
             self.take()
             if token.text == "'":

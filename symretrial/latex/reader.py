@@ -57,6 +57,25 @@ def _last_place(side: Node, is_approximate: bool) -> Rational | None:
     return scale / S(10) ** len(number.value.partition(".")[2])
 
 
+def _require_no_bare_condition(
+    sides: Sequence[Node], relations: Sequence[Relation], free: Collection[str]
+) -> None:
+    r"""In a = b n \ge 1, the author has most likely left out a comma."""
+    if len(relations) > 1 and relations[0] == "=" and relations[-1] != "=":
+        last = sides[-2]
+        while last.kind in ("sum", "term"):
+            last = last.children[-1]
+        if (
+            last is not sides[-2]
+            and last.kind == "letter"
+            and last.value in free
+            and sides[-1].kind == "number"
+        ):
+            raise last.fault(
+                "this may be a factor or the start of a condition; put a comma before a condition"
+            )
+
+
 @contextmanager
 def _building(equation: Equation) -> Iterator[None]:
     """SymPy has many ways to decline what has no real value, such as a comparison with a pole."""
@@ -111,6 +130,7 @@ class _Reader:
         if not relations:
             raise tree.fault(f"'{shorten(self.latex[tree.start : tree.end], 30)}' is no equation")
         sides = self.sides(builder, nodes, relations)
+        _require_no_bare_condition(nodes, relations, builder.letters.symbols)
         trees, condition = self.condition(builder, equation)
         return Statement(sides, relations, condition, builder.letters.kinds(), None, (tree, *trees))
 

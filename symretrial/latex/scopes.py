@@ -56,7 +56,13 @@ class _Scopes:
     def _require_clear_ends(self, terms: Sequence[Node]) -> None:
         r"""In \sum_n a_n + b_n, the author may mean the second term to be summed too."""
         for place, term in enumerate(terms):
-            last = term.children[-1] if term.kind == "term" else term
+            factors = term.children if term.kind == "term" else (term,)
+            first, last = factors[0], factors[-1]
+            is_bare_bar = (
+                first.kind == "evaluated" and first.value == "|" and first.children[-1].kind != "group"
+            )
+            if is_bare_bar and any(self.holds(x, bound_letters(first)) for x in terms[:place]):
+                raise first.fault(f"its variable appears in an earlier term too; {_BRACKET_HINT}")
             if last.kind in BINDERS and any(self.holds(x, bound_letters(last)) for x in terms[place + 1 :]):
                 raise last.fault(f"its variable appears again in a later term; {_BRACKET_HINT}")
 
@@ -80,7 +86,7 @@ class _Scopes:
         if not elements or elements[-1].kind in _JOINTS:
             raise bar.fault("this has nothing to apply to")
         body = _term(self._factors(elements, depth))
-        return Node("evaluated", body.start, bar.end, None, (*bar.children, body))
+        return Node("evaluated", body.start, bar.end, "|", (*bar.children, body))
 
     def _applied(self, operator: Node, factors: list[Node]) -> list[Node]:
         factors = factors[1:] if factors and factors[0].kind == "times" else factors
@@ -91,6 +97,7 @@ class _Scopes:
         if operator.kind == "coefficient" and not holding:
             return [Node("power", operator.start, operator.end, None, operator.children), *factors]
         reach = self._reach(operator, factors, holding)
+        _require_clear_denominators(factors)
         body = _term(factors[:reach])
         kind = {"derivative": "derived", "function": "applied"}.get(operator.kind, operator.kind)
         return [
@@ -129,12 +136,16 @@ def _is_doubtful_power(operand: Node, function: str) -> bool:
     return function == "exp" or is_simple or operand.children[-1].kind in ("letter", "group")
 
 
-def _term(factors: list[Node]) -> Node:
+def _require_clear_denominators(factors: list[Node]) -> None:
     for place, factor in enumerate(factors):
         after = factors[place + 2 : place + 3]
         if factor.kind == "slash" and after and after[0].kind not in _JOINTS:
             reason = "it is unclear where this denominator ends; use \\frac, brackets or \\cdot"
             raise spanning("term", factors[place : place + 3]).fault(reason)
+
+
+def _term(factors: list[Node]) -> Node:
+    _require_clear_denominators(factors)
     return factors[0] if len(factors) == 1 else spanning("term", factors)
 
 

@@ -51,7 +51,7 @@ SPACES = _commands(", ; : > thinspace medspace thickspace enspace enskip space")
 INVISIBLE = _commands(
     "! / displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag allowbreak "
     "nobreak displaybreak mathstrut strut negthinspace negmedspace negthickspace relax qedhere small "
-    "footnotesize normalsize large it protect"
+    "footnotesize normalsize large it protect hline qed"
 )
 INVISIBLE_WITH_ARGUMENT = _commands("label phantom hphantom vphantom color textcolor vspace")
 

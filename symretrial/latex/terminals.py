@@ -180,7 +180,7 @@ class _Steering:
 def _is_thousands(ahead: Sequence[Item]) -> bool:
     r"""Whether these are the three digits after a thin space, as in 10\,000."""
     digits = [item.text in spelling.DIGITS and not (place and item.gap) for place, item in enumerate(ahead)]
-    return ahead[0].gap == Gap.SPACE and digits[:3] == [True] * 3 and digits[3:] != [True]
+    return ahead[0].gap >= Gap.SPACE and digits[:3] == [True] * 3 and digits[3:] != [True]
 
 
 def unknown_symbol(latex: str, item: Item, notation: Notation) -> UnknownSymbol:

@@ -97,7 +97,7 @@ def _parser() -> Lark:
 
 def parse(terminals: list[Terminal], latex: str) -> Node:
     try:
-        return _nodes([_parser().parse(terminals)])[0]  # type: ignore[arg-type]
+        return _nodes([_parser().parse(terminals)])[0]
     except UnexpectedToken as error:
         name = error.token.type
         node = terminals[-1][1] if name == "$END" else error.token.value

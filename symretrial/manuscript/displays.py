@@ -236,6 +236,9 @@ class _Finder:
             rows.mark("tag" if token.text == r"\tag" else "label", self._argument())
         elif token.text in (r"\nonumber", r"\notag"):
             rows.is_counted = False
+        elif token.text in (r"\eqref", r"\ref", r"\cite"):
+            self.source.argument()
+            rows.add(token._replace(kind="text", text=r"\text{ (ref)}"))
         elif token.text in (r"\intertext", r"\shortintertext"):
             words = self._argument().lower().split()
             if words and spelling.WORDS.get(words[0]) == "where":

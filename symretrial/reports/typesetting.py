@@ -85,7 +85,7 @@ class Typesetter(ABC):
                 parts.append(self._with_scripts(self.word(word, spaced=False), letters[len(word) - 1]))
                 letters = letters[len(word) :]
             for item in letters:
-                parts += [self.symbol(r"\,")] * (item.gap == Gap.SPACE) + [self._item(item)]
+                parts += [self.symbol(r"\,")] * (item.gap >= Gap.SPACE) + [self._item(item)]
         return self.row(parts)
 
     def _is_changed(self, item: Item) -> bool:

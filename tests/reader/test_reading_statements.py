@@ -21,6 +21,7 @@ CONDITIONS = {
     r", \quad i \in \{0, 1\};\ n = 0": And(Or(Eq(i, 0), Eq(i, 1)), Eq(n, 0)),
     r" \quad \text{if } \lambda = \mu": Eq(lam, mu),
     r" \\ & 1 \le n \le K": And(n >= 1, n <= K),
+    r" \;\; n \ge 1 \hspace{1cm} (2)": n >= 1,
     ", n ≥ 1": n >= 1,
 }
 

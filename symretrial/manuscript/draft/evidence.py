@@ -182,5 +182,7 @@ class Evidence:
                 return False
             values.append(value)
         if link.left.expr == 0 or link.right.expr == 0:
-            return abs(sum(values)) < _TOLERANCE**1.5
+            # A lone quantity is zero outside the states, whatever it means.
+            cancels = link.left.expr.is_Add or link.right.expr.is_Add
+            return cancels and abs(sum(values)) < _TOLERANCE**1.5
         return abs(values[0] - values[1]) < _TOLERANCE * abs(values[0])

@@ -16,7 +16,7 @@ from symretrial.models.system import System
 CUSTOMARY, PLAUSIBLE, UNLIKELY = 0, 2, 4
 _MOST_RATES_IN_RATIOS = 4
 
-_MEASURES = [
+MEASURES = [
     "mean_orbit",
     "mean_system",
     "mean_wait",
@@ -126,7 +126,7 @@ def _possible(unknown: Unknown, system: System) -> Iterator[Meaning]:
         or unknown.name.startswith(("p", "bar"))
         and unknown.name not in ("p", "barp")
     ):
-        yield from (Meaning(text, PLAUSIBLE) for text in _MEASURES)
+        yield from (Meaning(text, PLAUSIBLE) for text in MEASURES)
     if not is_like_parameter(unknown):
         yield from (Meaning(x.text, UNLIKELY) for x in _of_parameters(system) if x.cost < UNLIKELY)
 

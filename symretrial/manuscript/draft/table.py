@@ -17,6 +17,7 @@ from symretrial.manuscript.draft.evidence import Evidence, Link
 from symretrial.manuscript.draft.inventory import Unknown, inventory
 from symretrial.manuscript.draft.meanings import (
     CUSTOMARY,
+    MEASURES,
     PLAUSIBLE,
     Meaning,
     is_like_parameter,
@@ -68,6 +69,17 @@ def _by_custom(table: Table, options: dict[int, list[Meaning]], system: System) 
     return guesses
 
 
+def _without_coincidences(table: Table, links: Sequence[Link], unknowns: Sequence[Unknown]) -> Table:
+    """An unusual quantity under which most of its symbol's links fail has fitted by chance."""
+    kept = {}
+    for number, meaning in table.meanings.items():
+        own = [link in table.held for link in links if number in link.unknowns]
+        is_likely = meaning.cost == CUSTOMARY or not (unknowns[number].slots or meaning.text in MEASURES)
+        if any(own) and (is_likely or 2 * sum(own) >= len(own)):
+            kept[number] = meaning
+    return Table(kept, frozenset(link for link in table.held if link.unknowns <= kept.keys()))
+
+
 def _drafted(
     displays: Sequence[Display], setting: Setting, system: System, unknowns: Sequence[Unknown]
 ) -> _Draft:
@@ -87,6 +99,7 @@ def _drafted(
         sought = [x for x in sought if x not in definable or x in table.meanings]
         links = evidence.links(displays, sought)
         table = best_table(evidence, links, options, Table(table.meanings))
+    table = _without_coincidences(table, links, unknowns)
     return _Draft(setting, unknowns, table, links, _by_custom(table, {x: options[x] for x in sought}, system))
 
 
