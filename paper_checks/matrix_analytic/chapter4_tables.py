@@ -25,7 +25,7 @@ _NOTE = (
     " cell is held against that. The thesis cut the orbit where the tail fell below 1e-5; a cell that matches"
     " only with that cut says so. We take the arrival rate as rho over the mean service time, and H2 retrial"
     " times with balanced means. Of the % error columns, the legible cells for the mean are checked."
-    " The cells that still differ are off by 0.3% at most, at the loads where the thesis may have iterated; the"
+    " The cells that still differ are off by about 0.3% at most, at loads of 0.6 and 0.8; the"
     " errors, which are small differences, by 0.08 points at most."
 )
 
