@@ -126,7 +126,9 @@ def test_the_boundary_of_stability_is_refused():
 
 @pytest.mark.parametrize("name", UNSOLVED)
 def test_a_derivation_that_stops_keeps_its_steps(name):
-    with pytest.raises(NoClosedForm, match="stops at solving for the generating functions, as ") as stop:
+    with pytest.raises(
+        NoClosedForm, match="solving for the generating functions finds no closed form"
+    ) as stop:
         symretrial.model(UNSOLVED[name]).derive("mean_orbit")
     assert [step.title for step in stop.value.steps][:2] == ["Balance equations", "Generating functions"]
 

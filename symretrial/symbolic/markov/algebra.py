@@ -102,7 +102,8 @@ class Variable:
         moved = self.shifted(function, point)
         above, below = ([self.whole(part) for part in self._split(x)] for x in (moved.above, moved.below))
         pole = next(power for power, coefficient in enumerate(below) if coefficient)
-        below, series = below[pole:], []
+        below = below[pole:]
+        series: list[Ratio] = []
         for power in range(stop + pole):
             rest = above[power] if power < len(above) else self.field.zero
             for known, coefficient in zip(reversed(series), below[1:], strict=False):

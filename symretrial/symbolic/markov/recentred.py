@@ -41,7 +41,8 @@ class Recentred(Differential):
         if solutions.shifts.keys() != {solutions.lowest, solutions.lowest + 1}:
             return None
         lead, other = (
-            sum(c * n.falling(k) for k, c in solutions.shifts[j]) for j in sorted(solutions.shifts)
+            sum((c * n.falling(k) for k, c in solutions.shifts[j]), self.algebra.zero)
+            for j in sorted(solutions.shifts)
         )
         roots = [whole_number(n.root(f)) for f, _ in n.factors(lead.above) if n.degree(f.above) == 1]
         is_fixed = max((root for root in roots if root is not None), default=-1) == 0

@@ -128,9 +128,7 @@ class MarkovSolution(MeasuredSolution):
         try:
             return _in_time(SOLVING_SECONDS, self._find_method)
         except (NoClosedForm, LimitError) as obstacle:
-            return (
-                f"no closed form: the derivation stops at solving for the generating functions, as {obstacle}"
-            )
+            return f"solving for the generating functions finds no closed form, as {obstacle}"
 
     @property
     def method(self) -> Method:
@@ -159,7 +157,7 @@ class MarkovSolution(MeasuredSolution):
         try:
             _in_time(WRITING_SECONDS, lambda: made.extend(self._make_steps()))
         except LimitError as obstacle:
-            return tuple(made), f"the derivation stops after step {len(made)}, as {obstacle}"
+            return tuple(made), f"step {len(made) + 1} is too long to write, as {obstacle}"
         return tuple(made), self._outcome if isinstance(self._outcome, str) else None
 
     def steps(self) -> tuple[Step, ...]:
