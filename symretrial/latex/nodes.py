@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Basic, Expr, Lambda, Symbol, Tuple
+from sympy import Basic, Expr, Lambda, Piecewise, Symbol, Tuple
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
@@ -44,6 +44,10 @@ class Part(Expr):
 
     def __call__(self, *arguments: Expr) -> "Part":
         return Part(self.args[0], self.args[1], Tuple(*arguments))
+
+    def has(self, *patterns: Any) -> bool:
+        # Sums and integrals ask this before they lift a Piecewise out, which would capture the variables.
+        return patterns != (Piecewise,) and super().has(*patterns)
 
     def _eval_subs(self, old: Basic, new: Basic) -> "Part | None":
         if old in self.variables:

@@ -1,7 +1,9 @@
 import pytest
+import sympy
 from command import run
 
 import symretrial
+from symretrial.latex.nodes import Part, expand_parts
 
 OWN = {r"\lambda": "arrival_rate", r"\nu": "service_rate", r"\mu": "retrial_rate", "L_o": "mean_orbit"}
 
@@ -58,3 +60,9 @@ def test_the_account_gives_the_stability_condition():
 
 def test_the_sympy_format_names_the_parameters():
     assert run("derive", "mm1", "-q", "utilization", "--format", "sympy").out == "arrival_rate/service_rate\n"
+
+
+def test_a_sum_does_not_capture_the_variable_of_a_part_with_cases():
+    m = sympy.Symbol("m")
+    part = Part.named("q", sympy.Piecewise((1, sympy.Eq(m, 0)), (m, True)), m)
+    assert expand_parts(sympy.Sum(part(m + 3), (m, 0, 2))).doit() == 12
