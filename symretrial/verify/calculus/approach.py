@@ -5,7 +5,7 @@ from itertools import count
 
 from flint import arb, fmpq
 
-from symretrial.errors import LimitError, NotOffered, UndefinedError
+from symretrial.errors import LimitError, SymretrialError, UndefinedError
 from symretrial.numeric.balls import Number, working_precision
 from symretrial.verify.calculus.arithmetic import ZERO, Singular, exact_middle, may_be_zero, widened
 
@@ -65,7 +65,7 @@ def _two_sided(function: Function, point: Number, bits: int) -> arb:
     first = limit(function, point, inward(point), bits)
     try:
         second = limit(function, point, -inward(point), bits)
-    except (UndefinedError, NotOffered, LimitError):
+    except SymretrialError:
         return first
     if first.overlaps(second):
         return first

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain, islice
 
@@ -126,22 +126,18 @@ class Region:
 
     def points(self, most: Strain = Strain.SEVERE) -> Iterator[Point]:
         """Ordinary points first. The same region gives the same points in every run."""
-        standard = (x for x in standard_profiles(self.base, roles_of(self.base)) if x.strain <= most)
-        heaviest = 0.9 if needs_stationary_law(self.exprs) else 0.9999
-        scattered = scattered_profiles(_MOST_SCATTERED, heaviest)
+        is_solved = needs_stationary_law([*self.exprs, *self.conditions])
+        scattered = scattered_profiles(_MOST_SCATTERED, 0.9 if is_solved else 0.9999)
+        standard = standard_profiles(self.base, roles_of(self.base))
+        usual = chain(standard, islice(scattered, _SCATTERED if self.rough else 0))
+        profiles = chain((profile for profile in usual if profile.strain <= most), self._near_borders())
         seen: set[System] = set()
         count = 0
-        profiles = chain(standard, self._near_borders(), islice(scattered, _SCATTERED if self.rough else 0))
-        for count, point in enumerate(self._points(profiles, seen), 1):  # noqa: B007
+        for point in self._points(profiles, seen):
+            count += 1
             yield point
         if seen and self.conditions and count < _ENOUGH:
-            more = islice(self._points(scattered, seen), _ENOUGH - count)
-            yield from (replace(point, strain=Strain.ORDINARY) for point in more)
-        if (
-            not seen
-            and self.stable
-            and not needs_stationary_law([*self.exprs, *self.conditions])
-            and self.exprs
-        ):
+            yield from islice(self._points(scattered, seen), _ENOUGH - count)
+        if not seen and self.stable and self.exprs and not is_solved:
             self.stable = False  # the load is the one quantity that an unstable queue has
             yield from self.points(most)

@@ -78,10 +78,9 @@ def scattered_profiles(count: int, heaviest: float) -> Iterator[Profile]:
     """Further points, far apart, for claims whose truth may change from one region to the next."""
     loads = (0.0005, 0.08, 0.3, 0.5, 0.65, 0.8, 0.15, heaviest)
     for number in range(count):
-        scale = (1, 30, 1 / 30)[number % 3]
-        yield Profile(
-            f"scattered {number}", loads[number % len(loads)], family=number, scale=scale, spread=12
-        )
+        scale, load = (1, 30, 1 / 30)[number % 3], loads[number % len(loads)]
+        strain = Strain.EXTREME if scale == 1 else Strain.SEVERE
+        yield Profile(f"scattered {number}", load, strain, family=number, scale=scale, spread=12)
 
 
 def border_profiles(role: Role, border: Expr) -> Iterator[Profile]:

@@ -86,7 +86,12 @@ def off_by_one(piece: Piece, words: Vocabulary) -> Iterator[str]:
 
 def lost_bar(piece: Piece, words: Vocabulary) -> Iterator[str]:
     """Where the notation has no symbol for 1 - p. If it has one, that is another symbol."""
-    if piece.role == "symbol" and piece.entry and piece.entry.key in words.fractions:
+    if (
+        piece.role == "symbol"
+        and piece.entry
+        and piece.entry.key in words.fractions
+        and not words.complement(piece.entry)
+    ):
         yield f"(1 - {piece.latex})"
 
 
@@ -156,7 +161,11 @@ def product_or_quotient(piece: Piece, words: Vocabulary) -> Iterator[str]:
 
 def _divided_by_last(piece: Piece, node: Node) -> Iterator[str]:
     *head, last = (part for part in node.children if part.kind not in _JOINTS)
-    if head:
+    if head and head[-1].kind == "fraction":
+        above, below = head[-1].children
+        fraction = rf"\frac{{{_text(piece, above)}}}{{{_as_factor(piece, below)} {_text(piece, last)}}}"
+        yield piece.source[node.start : head[-1].start] + fraction
+    elif head:
         yield rf"\frac{{{piece.source[node.start : head[-1].end]}}}{{{_unbracketed(piece, last)}}}"
 
 
@@ -204,7 +213,7 @@ def missing_term(piece: Piece, words: Vocabulary) -> Iterator[str]:
 
 
 COMMON: tuple[Edit, ...] = (
-    *(other_sign, off_by_one, number_for_symbol, other_number, other_symbol, lost_bar),
+    *(off_by_one, other_sign, number_for_symbol, other_number, other_symbol, lost_bar),
     *(surplus, product_or_quotient, symbol_for_number, other_power),
 )
 RARE: tuple[Edit, ...] = (missing_factor, missing_divisor, missing_quantity, missing_term)
