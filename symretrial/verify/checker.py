@@ -23,14 +23,13 @@ class Checker:
     def check(self, claim: Claim) -> Result:
         judged = judge(claim)
         finding = judged.finding if isinstance(judged, Refutation) else judged
-        is_read = isinstance(claim.reading, Reading) and not claim.lost
         result = Result(
             source=claim.source,
             label=claim.label,
             verdict=finding.verdict,
             detail=finding.detail,
             latex=claim.latex + claim.clause,
-            read_as=read_as(claim.reading) + claim.clause if is_read else "",
+            read_as=read_as(claim.reading) + claim.clause if isinstance(claim.reading, Reading) else "",
             counterexample=finding.counterexample,
             expect=claim.expect,
             note=claim.note,

@@ -123,13 +123,19 @@ class Site:
         return site_of(self.system.bind({parameter.name: Rational(int(exact.p), int(exact.q))}))
 
     def quantity(self, atom: Quantity, arguments: list[Number], bits: int) -> Number:
-        key = (type(atom), atom.args[0] if atom.is_of_law else None, bits, *map(key_of, arguments))
+        key = (
+            atom.name,
+            atom.orders,
+            atom.args[0] if atom.is_of_law else None,
+            bits,
+            *map(key_of, arguments),
+        )
         value = self.memo.get(key)
         if value is None:
             if len(self.memo) > _MOST_KEPT:
                 self.memo.clear()
             value = (
-                self._of_law(atom, *arguments, bits)
+                self._of_law(atom, arguments[0], bits)
                 if atom.is_of_law
                 else self._of_queue(atom, arguments, bits)
             )

@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 from verify.drafts import MEAN, MM1, PGF, checked, claim, written
 
 import symretrial
+from symretrial.budget import OutOfTime, within
 from symretrial.cli.app import app
 from symretrial.verify import judge
-from symretrial.verify.budget import OutOfTime, within
 
 WRONG = r"L = \frac{\rho^2}{1-\rho}"
 

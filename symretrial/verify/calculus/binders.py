@@ -245,7 +245,7 @@ def _derivative(expr: Derivative, varying: Symbol | None, compile_: Compiler) ->
 
 
 def _coefficient(expr: Coefficient, varying: Symbol | None, compile_: Compiler) -> Code:
-    coefficient, order = _taylor(*expr.args[:2], compile_), compile_(expr.args[2], varying)
+    coefficient, order = _taylor(expr.args[0], expr.args[1], compile_), compile_(expr.args[2], varying)
     return lambda frame: ZERO if order(frame) < 0 else coefficient(frame, ZERO, order(frame))
 
 

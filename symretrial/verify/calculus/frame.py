@@ -23,10 +23,14 @@ class Surroundings(Protocol):
 
     values: dict[Symbol, Number]
     memo: dict[Hashable, Number]
-    horizon: int
-    """No finite range of the queue (its orbit, the slots of a law) goes beyond this."""
-    kinks: list[fmpq]
-    """The times at which a law's distribution function is not smooth."""
+
+    @property
+    def horizon(self) -> int:
+        """No finite range of the queue (its orbit, the slots of a law) goes beyond this."""
+
+    @property
+    def kinks(self) -> list[fmpq]:
+        """The times at which a law's distribution function is not smooth."""
 
     def quantity(self, atom: Quantity, arguments: list[Number], bits: int) -> Number: ...
 

@@ -102,7 +102,7 @@ def infinite_sum(term: Term, bits: int, earliest: int, scale: Number = ZERO) -> 
         total += sum(block)
         if not total.is_finite():
             return total
-        sizes.append(sum(value.abs_lower() for value in block).mid())
+        sizes.append(sum((value.abs_lower() for value in block), arb(0)).mid())
         mass += sizes[-1]
         if start < earliest + _QUIET_BLOCKS * _BLOCK * (1 if mass > 0 else 4):
             continue

@@ -111,7 +111,7 @@ class Search:
         """Enough for an orbit as large as any whole number among the parameters."""
         counts = [name for name, x in self.base.model.parameters.items() if x.domain in ("count", "whole")]
         known = {Symbol(name): size for name, size in {**sizes, **self.profile.pins}.items()}
-        values = [self.base.values[name].xreplace(known).xreplace(known) for name in counts]
+        values = [self.base.substitute(Symbol(name)).xreplace(known).xreplace(known) for name in counts]
         return 1 + max((int(value) for value in values if value.is_Integer), default=0)
 
     def _bound(self, sizes: Sizes) -> System:
