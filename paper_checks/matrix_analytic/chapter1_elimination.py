@@ -1,7 +1,7 @@
 """Sections 1.1 to 1.5 and 1.10: the blocks, their elimination, and the first approximation."""
 
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from random import Random
 from typing import NamedTuple
 
@@ -15,20 +15,10 @@ from symretrial.numeric.markov import solve
 from symretrial.numeric.markov.drift import frozen_drifts
 from symretrial.verify.scripted import Finding, Run, Script, scripted
 
-from ._rank_one import exact, identity, ones, with_diagonal
-from ._single_server import (
-    Equation,
-    Instance,
-    Law,
-    Matrix,
-    instances,
-    joined,
-    kron,
-    null_row,
-    part,
-    random_rates,
-    verdict,
-)
+from ._comparison import Case, judge
+from ._draws import Law, random_rates
+from ._matrices import Matrix, assembled, exact, identity, kron, null_row, ones, part, with_diagonal
+from ._single_server import Instance, instances
 
 _REBUILT = "Rebuilt from the scan's fragments."
 _LEVELS, _WIDTH = 5, 2
@@ -37,14 +27,14 @@ _ITERATIONS = 250
 
 @scripted("1.2", note=_REBUILT)
 def blocks(run: Run) -> Finding:
-    def equations() -> Iterator[Equation]:
+    def cases() -> Iterator[Case]:
         for queue in instances():
             for level in (0, 1, 7):
                 ours = queue.system.model.queue(queue.system).blocks(level)  # type: ignore[attr-defined]
-                for printed, block in zip(queue.blocks(level), ours, strict=True):
-                    yield queue.point, printed, exact(block)
+                for k, (block, printed) in enumerate(zip(ours, queue.blocks(level), strict=True)):
+                    yield Case(queue.point, f"A_{level}{k}", exact(block), printed)
 
-    return verdict(equations(), "the blocks of the model's description")
+    return judge(cases(), "the blocks of the model's description")
 
 
 @scripted(
@@ -53,7 +43,7 @@ def blocks(run: Run) -> Finding:
     " that follows the proof: the one is below 1 exactly when the other holds.",
 )
 def stability(run: Run) -> Finding:
-    def equations() -> Iterator[Equation]:
+    def cases() -> Iterator[Case]:
         for queue in instances():
             law, size = queue.service, queue.sizes[0]
             renewed = queue.lifted(law.generator + law.exits * law.initial)
@@ -61,9 +51,9 @@ def stability(run: Run) -> Finding:
             rises = phases * kron(queue.d1 * ones(size), ones(law.size))
             falls = phases * kron(ones(size), law.exits)
             (drift,) = frozen_drifts(solve(queue.system).queue.formulas)  # type: ignore[attr-defined]
-            yield queue.point, rises[0, 0] / falls[0, 0], drift.load
+            yield Case(queue.point, "the load", drift.load, rises[0, 0] / falls[0, 0])
 
-    return verdict(equations(), "the load of the retrial queue")
+    return judge(cases(), "the load of the retrial queue")
 
 
 class Chain:
@@ -71,11 +61,13 @@ class Chain:
 
     def __init__(self, chance: Random, reach: int, *, exits: bool = False) -> None:
         levels, sizes = range(_LEVELS), [_WIDTH] * _LEVELS
-        rates = [
-            [random_rates(chance, _WIDTH, _WIDTH) if -1 <= j - i <= reach else None for j in levels]
+        rates = {
+            (i, j): random_rates(chance, _WIDTH, _WIDTH)
             for i in levels
-        ]
-        self.q = with_diagonal(joined(rates, sizes, sizes), random_rates(chance, sum(sizes), 1, int(exits)))
+            for j in levels
+            if -1 <= j - i <= reach
+        }
+        self.q = with_diagonal(assembled(rates, sizes), random_rates(chance, sum(sizes), 1) * int(exits))
         self.point = {"generator": str(self.q.tolist())}
 
     def block(self, i: int, j: int) -> fmpq_mat:
@@ -97,7 +89,7 @@ def _level(row: fmpq_mat, level: int) -> fmpq_mat:
     return part(row, range(1), _states(level))
 
 
-def _algorithm(chance: Random) -> Iterator[Equation]:
+def _algorithm(chance: Random) -> Iterator[Case]:
     chain, a = Chain(chance, 1, exits=True), random_rates(chance, 1, _WIDTH * _LEVELS)
     pivots, sides = [chain.block(0, 0)], [_level(a, 0)]
     for i in range(1, _LEVELS):
@@ -107,39 +99,41 @@ def _algorithm(chance: Random) -> Iterator[Equation]:
     direct, y = a * chain.q.inv(), sides[-1] * pivots[-1].inv()
     for i in reversed(range(_LEVELS - 1)):
         y = (sides[i] - y * chain.block(i + 1, i)) * pivots[i].inv()
-        yield chain.point, y, _level(direct, i)
+        yield Case(chain.point, f"y_{i}", _level(direct, i), y)
 
 
-def _dual_recursion(chance: Random) -> Iterator[Equation]:
+def _dual_recursion(chance: Random) -> Iterator[Case]:
     chain = Chain(chance, 1)
     for i in range(2, _LEVELS):
         pivot = chain.block(i - 1, i - 1) + chain.dual(i - 1, 1) * chain.block(i - 2, i - 1)
-        yield chain.point, -chain.block(i, i - 1) * pivot.inv(), chain.dual(i, 1)
+        yield Case(
+            chain.point, f"the dual of level {i}", chain.dual(i, 1), -chain.block(i, i - 1) * pivot.inv()
+        )
 
 
-def _dual_properties(chance: Random, *, in_steps: bool) -> Iterator[Equation]:
+def _dual_properties(chance: Random, *, in_steps: bool) -> Iterator[Case]:
     chain = Chain(chance, 3)
     if in_steps:  # the transition matrix is I + q
         chain.q /= -2 * min(chain.q.entries())
-    x, zero = null_row(chain.q), fmpq_mat(_WIDTH, _WIDTH)
+    x, zero, case = null_row(chain.q), fmpq_mat(_WIDTH, _WIDTH), partial(Case, chain.point)
     for i in range(1, _LEVELS):
         for k in range(1, i):
-            yield chain.point, chain.dual(i, k + 1), chain.dual(i, k) * chain.dual(i - k, 1)
+            yield case(
+                "a dual of several levels", chain.dual(i, k + 1), chain.dual(i, k) * chain.dual(i - k, 1)
+            )
         entering = sum((chain.dual(i, k) * chain.block(i - k, i - 1) for k in range(1, i + 1)), zero)
         stay = chain.dual(i, 1) if in_steps else zero
-        yield chain.point, stay - entering, stay + chain.block(i, i - 1)
-        yield chain.point, _level(x, i - 1), _level(x, i) * chain.dual(i, 1)
+        yield case(f"the flow into level {i - 1}", stay + chain.block(i, i - 1), stay - entering)
+        yield case(f"x_{i - 1}", _level(x, i - 1), _level(x, i) * chain.dual(i, 1))
         back = (chain.dual(i, k) * chain.block(i - k, j) for k in range(1, i + 1) for j in range(i, _LEVELS))
-        yield chain.point, chain.block(i, i - 1) * ones(_WIDTH), sum(back, zero) * ones(_WIDTH)
-
-
-def _on_random_chains(
-    label: str, equations: Callable[[Random], Iterator[Equation]], note: str = ""
-) -> Script:
-    def check(run: Run) -> Finding:
-        return verdict(
-            (x for _ in range(6) for x in equations(run.random)), "direct solutions of random chains"
+        yield case(
+            "the rate of falling", chain.block(i, i - 1) * ones(_WIDTH), sum(back, zero) * ones(_WIDTH)
         )
+
+
+def _on_random_chains(label: str, cases: Callable[[Random], Iterator[Case]], note: str = "") -> Script:
+    def check(run: Run) -> Finding:
+        return judge((x for _ in range(6) for x in cases(run.random)), "direct solutions of random chains")
 
     return scripted(label, note=note)(check)
 
@@ -191,7 +185,7 @@ def _parts(queue: Instance, level: int) -> LevelParts:
 
 
 @cache
-def _first_approximation(queue: Instance, top: int) -> dict[str, list[Equation]]:
+def _first_approximation(queue: Instance, top: int) -> dict[str, list[Case]]:
     """The thesis's solution beside the elimination's, by the equations that each quantity needs last."""
     levels = [_parts(queue, level) for level in range(top + 1)]
     ms, deltas = ([arb_mat(x) for x in matrices] for matrices in _reduction(levels))
@@ -207,8 +201,9 @@ def _first_approximation(queue: Instance, top: int) -> dict[str, list[Equation]]
     x /= (x * (eta + xi + ones(idle) + z * (-r + identity(busy)).inv() * ones(busy)))[0, 0]
     method, point = NeverIdle(queue.system, {"level": top}), queue.point | {"level": str(top)}
 
-    def pair(row: Matrix, name: str, *args: int) -> Equation:
-        return point, sum(row.entries()), method.value(name, tuple(map(Integer, args)), 200)
+    def pair(row: Matrix, name: str, *args: int) -> Case:
+        true = method.value(name, tuple(map(Integer, args)), 200)
+        return Case(point, f"{name}({', '.join(map(str, args))})", true, sum(row.entries()))
 
     return {
         "below": [pair(row, "p", i, n) for i, n, row in _expansion(x, ms, deltas)],
@@ -221,9 +216,9 @@ def _first_approximation(queue: Instance, top: int) -> dict[str, list[Equation]]
 
 def _by_first_approximation(label: str, key: str, tested: str) -> Script:
     def check(run: Run) -> Finding:
-        cases = zip(instances(), (1, 4, 3), strict=True)
-        equations = (x for queue, top in cases for x in _first_approximation(queue, top)[key])
-        return verdict(equations, "the first approximation's own chain")
+        tops = zip(instances(), (1, 4, 3), strict=True)
+        cases = (x for queue, top in tops for x in _first_approximation(queue, top)[key])
+        return judge(cases, "the first approximation's own chain")
 
     return scripted(label, note=f"{_REBUILT} Run with (1.7) to (1.15) together, and tested on {tested}.")(
         check
@@ -264,7 +259,7 @@ def _network_level(sources: int, level: int, think: Law, service: Law, theta: fm
 
 
 def _network(run: Run) -> Finding:
-    def equations() -> Iterator[Equation]:
+    def cases() -> Iterator[Case]:
         for sources in (2, 3, 5):
             think, service, theta = Law.random(run.random, 2), Law.random(run.random, 2), fmpq(sources, 4)
             point = {
@@ -283,9 +278,10 @@ def _network(run: Run) -> Finding:
                 System(find_model("finite-ph"), point),
             )
             for i, n, row in weights:
-                yield point, sum(row.entries()) / total, run.value(system, f"p({i}, {n})")
+                quantity = f"p({i}, {n})"
+                yield Case(point, quantity, run.value(system, quantity), sum(row.entries()) / total)
 
-    return verdict(equations(), "the chain of finite-ph")
+    return judge(cases(), "the chain of finite-ph")
 
 
 network_23, network_24, network_25 = (

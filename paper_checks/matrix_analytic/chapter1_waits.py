@@ -15,8 +15,9 @@ from symretrial.approximations.method import approximation
 from symretrial.approximations.wait_from_retrials import WaitFromRetrials
 from symretrial.verify.scripted import Finding, Run, Script, scripted
 
-from ._rank_one import identity
-from ._single_server import Equation, Instance, instances, joined, kron, null_row, verdict
+from ._comparison import Case, judge
+from ._matrices import assembled, identity, kron, null_row
+from ._single_server import Instance, instances
 
 _LEVELS = 100
 _STEPS = 130
@@ -32,14 +33,12 @@ class Truncated:
         idle, busy = self.sizes = queue.sizes
         self.theta, (up, local, _) = queue.theta, queue.blocks(0)
         self.up, self.down = arb_mat(up), arb_mat(queue.blocks(1)[2])
-        self.on_idle = arb_mat(joined([[identity(idle), None], [None, None]], self.sizes, self.sizes))
+        self.on_idle = arb_mat(assembled({(0, 0): identity(idle)}, self.sizes))
         self.on_busy, self.all = -self.on_idle + identity(idle + busy), arb_mat(identity(idle + busy))
         self.local = [-level * self.on_idle * self.theta + local for level in range(_LEVELS)]
         self.local[-1] += arb_mat(up)
         self.x = self._stationary()
-        entries = joined(
-            [[None, kron(queue.d1, queue.service.initial)], [None, None]], self.sizes, self.sizes
-        )
+        entries = assembled({(0, 1): kron(queue.d1, queue.service.initial)}, self.sizes)
         self.served, self.joining = (mass([x * flow for x in self.x]) for flow in (entries, self.up))
 
     def _pivots(self, killing: arb_mat) -> list[arb_mat]:
@@ -100,16 +99,13 @@ _truncated = cache(Truncated)
 
 @scripted("1.21", note="Tested on the probability of immediate service, x Q_s e / x (Q_s + Q_t) e.")
 def immediate_service(run: Run) -> Finding:
-    def equations() -> Iterator[Equation]:
+    def cases() -> Iterator[Case]:
         for queue in instances():
             chain = _truncated(queue)
-            yield (
-                queue.point,
-                chain.served / (chain.served + chain.joining),
-                run.value(queue.system, "retrials_pmf(0)"),
-            )
+            printed = chain.served / (chain.served + chain.joining)
+            yield Case(queue.point, "retrials_pmf(0)", run.value(queue.system, "retrials_pmf(0)"), printed)
 
-    return verdict(equations(), "the tagged customer's chain")
+    return judge(cases(), "the tagged customer's chain")
 
 
 def _retrials(chain: Truncated, row: Vector) -> Iterator[tuple[arb, str]]:
@@ -134,13 +130,13 @@ def _both_starts(
     label: str, statement: str, sides: Callable[[Truncated, Vector], Iterator[tuple[arb, str]]]
 ) -> tuple[Script, Script]:
     def check(run: Run, *, corrected: bool) -> Finding:
-        def equations() -> Iterator[Equation]:
+        def cases() -> Iterator[Case]:
             for queue in instances():
                 chain = _truncated(queue)
                 for value, quantity in sides(chain, chain.start(corrected=corrected)):
-                    yield queue.point | {"quantity": quantity}, value, run.value(queue.system, quantity)
+                    yield Case(queue.point, quantity, run.value(queue.system, quantity), value)
 
-        return verdict(equations(), "the tagged customer's chain")
+        return judge(cases(), "the tagged customer's chain")
 
     twice = "x_t counts the customer in the orbit, and the formula then adds that customer's retrials again."
     return (

@@ -9,18 +9,10 @@ from flint import fmpq, fmpq_mat
 
 from symretrial.verify.scripted import Counterexample, Finding, Run, scripted
 
-from ._rank_one import (
-    Case,
-    Level,
-    all_equal,
-    ones,
-    random_level,
-    random_rates,
-    sojourn_rates,
-    spectral_radius,
-    stationary_rows,
-    with_diagonal,
-)
+from ._comparison import Case, judge
+from ._draws import spread_rates
+from ._matrices import Blocks, assembled, null_row, ones, spectral_radius, with_diagonal
+from ._rank_one import Level, random_level, sojourn_rates
 
 _CHAINS, _LEVELS, _SINGLE_LEVELS = 12, 5, 120
 _REBUILT = "Rebuilt from the fragments in the scan."
@@ -30,23 +22,29 @@ class Chain(NamedTuple):
     """A finite chain, with the rate matrices and the stationary rows that follow from their definitions."""
 
     levels: list[Level]
-    blocks: dict[tuple[int, int], fmpq_mat]
+    blocks: Blocks
     rates: list[fmpq_mat]
     rows: list[fmpq_mat]
 
 
-def _chains(chance: Random, *, long_falls: bool = False) -> Iterator[tuple[str, Chain]]:
+def _stationary_rows(blocks: Blocks, sizes: list[int]) -> list[fmpq_mat]:
+    """By level, the solution of x Q = 0, found without any of the generator's structure."""
+    entries = iter(null_row(assembled(blocks, sizes)).entries())
+    return [fmpq_mat([[next(entries) for _ in range(width)]]) for width in sizes]
+
+
+def _chains(chance: Random, *, long_falls: bool = False) -> Iterator[tuple[dict[str, str], Chain]]:
     for number in range(_CHAINS):
         sizes = [chance.randint(1, 4) for _ in range(_LEVELS)]
         levels = [random_level(chance, m, (*sizes, 0)[i + 1], bottom=not i) for i, m in enumerate(sizes)]
         blocks = {(i, i + 1): level.up for i, level in enumerate(levels)}
         for i, level in enumerate(levels):
-            further = {(i, j): random_rates(chance, sizes[i], sizes[j]) for j in range((i - 1) * long_falls)}
+            further = {(i, j): spread_rates(chance, sizes[i], sizes[j]) for j in range((i - 1) * long_falls)}
             blocks |= further | {(i, i): with_diagonal(level.local, level.up, level.falls, *further.values())}
             if i:
                 blocks[i, i - 1] = level.falls * levels[i - 1].entry
         rates = [sojourn_rates(blocks, sizes, i) for i in range(_LEVELS - 1)]
-        yield f"random chain {number}", Chain(levels, blocks, rates, stationary_rows(blocks, sizes))
+        yield {"random chain": str(number)}, Chain(levels, blocks, rates, _stationary_rows(blocks, sizes))
 
 
 @scripted(
@@ -58,56 +56,57 @@ def hessenberg(run: Run) -> Finding:
     def cases() -> Iterator[Case]:
         for at, chain in _chains(run.random, long_falls=True):
             for i, rate in enumerate(chain.rates):
-                yield at, chain.rows[i + 1], chain.rows[i] * rate
+                yield Case(at, f"x_{i + 1}", chain.rows[i + 1], chain.rows[i] * rate)
                 terms = (
                     prod(chain.rates[i + 1 : j], start=rate) * chain.blocks[j, i + 1]
                     for j in range(i + 1, _LEVELS)
                 )
-                yield at, sum(terms, chain.blocks[i, i + 1]), rate * 0
+                yield Case(at, f"the sum at level {i}", sum(terms, chain.blocks[i, i + 1]), rate * 0)
 
-    return all_equal(cases(), "random generators that fall by any number of levels")
+    return judge(cases(), "random generators that fall by any number of levels")
 
 
 @scripted("Proposition 2.2", statement=r"R_i = -A_{i0} (A_{i+1,1} + A_{i+1,0} e \alpha_{i+1}^T)^{-1}")
 def explicit_rate_matrix(run: Run) -> Finding:
     cases = (
-        (at, rate, -chain.levels[i].up * chain.levels[i + 1].returning.inv())
+        Case(at, f"R_{i}", rate, -chain.levels[i].up * chain.levels[i + 1].returning.inv())
         for at, chain in _chains(run.random)
         for i, rate in enumerate(chain.rates)
     )
-    return all_equal(cases, "random generators with levels of unequal sizes")
+    return judge(cases, "random generators with levels of unequal sizes")
 
 
 @scripted("2.6", statement=r"0 = A_{i0} + R_i A_{i+1,1} + R_i R_{i+1} A_{i+2,2}", note=_REBUILT)
 def quadratic_equation(run: Run) -> Finding:
     cases = (
-        (
+        Case(
             at,
+            "the sum of the first two terms",
             blocks[i, i + 1] + rates[i] * blocks[i + 1, i + 1],
             -rates[i] * rates[i + 1] * blocks[i + 2, i + 1],
         )
         for at, (_, blocks, rates, _) in _chains(run.random)
         for i in range(_LEVELS - 2)
     )
-    return all_equal(cases, "random generators")
+    return judge(cases, "random generators")
 
 
 @scripted("2.7", statement=r"A_{i0} e = R_i A_{i+1,2} e")
 def equal_flows(run: Run) -> Finding:
     cases = (
-        (at, chain.levels[i].up * ones(rate.ncols()), rate * chain.levels[i + 1].falls)
+        Case(at, f"A_{i}0 e", chain.levels[i].up * ones(rate.ncols()), rate * chain.levels[i + 1].falls)
         for at, chain in _chains(run.random)
         for i, rate in enumerate(chain.rates)
     )
-    return all_equal(cases, "random generators")
+    return judge(cases, "random generators")
 
 
-def _single_levels(chance: Random) -> Iterator[tuple[str, Level, fmpq_mat]]:
+def _single_levels(chance: Random) -> Iterator[tuple[dict[str, str], Level, fmpq_mat]]:
     """A level whose block A_0 is also that of the level below, and the rate matrix into it."""
     for number in range(_SINGLE_LEVELS):
         size = chance.randint(1, 4)
         level = random_level(chance, size, size)
-        yield f"random level {number}", level, -level.up * level.returning.inv()
+        yield {"random level": str(number)}, level, -level.up * level.returning.inv()
 
 
 @scripted(
@@ -122,16 +121,19 @@ def split_rate_matrix(run: Run) -> Finding:
         second = level.up * inverse * rises * level.entry * inverse
         return -level.up * inverse + second / (1 + (level.entry * inverse * rises)[0, 0])
 
-    return all_equal(((at, rate, split(x)) for at, x, rate in _single_levels(run.random)), "random levels")
+    cases = (Case(at, "R_i", rate, split(level)) for at, level, rate in _single_levels(run.random))
+    return judge(cases, "random levels")
 
 
 @scripted("Corollary 2.3", statement=r"\mathrm{sp}(R_i) > \mathrm{sp}(-A_0 A_{i+1,1}^{-1})")
 def larger_radius(run: Run) -> Finding:
     cases = (
-        (at, spectral_radius(rate) > spectral_radius(-level.up * level.local.inv()), True)
+        Case(
+            at, "the inequality", spectral_radius(rate) > spectral_radius(-level.up * level.local.inv()), True
+        )
         for at, level, rate in _single_levels(run.random)
     )
-    return all_equal(cases, "random levels, many with zero rows in A_0")
+    return judge(cases, "random levels, many with zero rows in A_0")
 
 
 def _excursions(level: Level) -> fmpq:
@@ -145,14 +147,15 @@ def _excursions(level: Level) -> fmpq:
 )
 def radius_on_the_same_side(run: Run) -> Finding:
     cases = (
-        (
+        Case(
             at,
-            (_excursions(level) < 1, _excursions(level) > 1),
+            "(sp(R_i) < 1, sp(R_i) > 1)",
             ((radius := spectral_radius(rate)) < 1, radius > 1),
+            (_excursions(level) < 1, _excursions(level) > 1),
         )
         for at, level, rate in _single_levels(run.random)
     )
-    return all_equal(cases, "random levels on both sides of r_i = 1")
+    return judge(cases, "random levels on both sides of r_i = 1")
 
 
 def _alternating(first: fmpq_mat, second: fmpq_mat, *, converges: bool) -> Finding:

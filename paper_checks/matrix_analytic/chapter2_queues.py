@@ -13,18 +13,10 @@ from symretrial.models.system import System
 from symretrial.numeric.balls import to_fmpq
 from symretrial.verify.scripted import Finding, Run, Sides, scripted
 
-from ._rank_one import (
-    Case,
-    all_equal,
-    exact,
-    identity,
-    joined,
-    ones,
-    random_rates,
-    random_row,
-    sojourn_rates,
-    with_diagonal,
-)
+from ._comparison import Case, judge
+from ._draws import normalised, spread_rates
+from ._matrices import exact, identity, joined, ones, with_diagonal
+from ._rank_one import sojourn_rates
 
 _POISSON = {"arrivals": "exp(lam)"}
 _REBUILT = "Rebuilt from the fragments in the scan."
@@ -95,10 +87,12 @@ def _same_blocks(run: Run, levels: tuple[int, ...]) -> Finding:
             assert isinstance(system.model, PhaseModel)
             rates, queue = Rates.of(system), system.model.queue(system)
             for i in levels:
-                pairs = zip(rates.blocks(i, rates), queue.blocks(i), strict=True)
-                yield from ((str(system), printed, exact(block)) for printed, block in pairs)
+                for k, (block, printed) in enumerate(
+                    zip(queue.blocks(i), rates.blocks(i, rates), strict=True)
+                ):
+                    yield Case(system, f"A_{i}{k}", exact(block), printed)
 
-    return all_equal(cases(), "the blocks of map-ph")
+    return judge(cases(), "the blocks of map-ph")
 
 
 @scripted("2.1", statement=r"Q \text{ is block tridiagonal, and its subdiagonal blocks have rank one}")
@@ -108,9 +102,10 @@ def rank_one(run: Run) -> Finding:
             assert isinstance(system.model, PhaseModel)
             queue = system.model.queue(system)
             jumps = {move.jump for phase in queue.phases(3) for move in queue.moves(phase, 3)}
-            yield str(system), (jumps, exact(queue.blocks(3).down).rank()), ({-1, 0, 1}, 1)
+            yield Case(system, "the set of jumps", jumps, {-1, 0, 1})
+            yield Case(system, "the rank", exact(queue.blocks(3).down).rank(), 1)
 
-    return all_equal(cases(), "the blocks of map-ph")
+    return judge(cases(), "the blocks of map-ph")
 
 
 @scripted(
@@ -176,9 +171,9 @@ def excursions(run: Run) -> Finding:
 
 
 def _random_rates(chance: Random, size: int) -> Rates:
-    arrival, retrial = random_rates(chance, 1, 2).entries()
-    service = with_diagonal(random_rates(chance, size, size), random_rates(chance, size, 1, 0.5))
-    return Rates(arrival, retrial, random_row(chance, size, 0.5), service)
+    arrival, retrial = spread_rates(chance, 1, 2).entries()
+    service = with_diagonal(spread_rates(chance, size, size), spread_rates(chance, size, 1, 0.5))
+    return Rates(arrival, retrial, normalised(spread_rates(chance, 1, size, 0.5)), service)
 
 
 @scripted("Section 2.3:positivity", statement=r"R > 0 \text{ for an irreducible } (\beta, S)")
@@ -190,9 +185,10 @@ def positivity(run: Run) -> Finding:
                 size, size, [int(j == i + 1) - int(j == i) for i in range(size) for j in range(size)]
             )
             erlang = Rates(rates.arrival, rates.retrial, fmpq_mat([[1] + [0] * (size - 1)]), in_a_row)
-            yield from ((f"random law {number}", min(x.plain.entries()) > 0, True) for x in (rates, erlang))
+            for x in (rates, erlang):
+                yield Case({"random law": str(number)}, "R > 0", min(x.plain.entries()) > 0, True)
 
-    return all_equal(cases(), "dense laws and Erlang laws")
+    return judge(cases(), "dense laws and Erlang laws")
 
 
 @scripted(
@@ -203,9 +199,10 @@ def positivity(run: Run) -> Finding:
 def excursions_by_level(run: Run) -> Finding:
     levels = ((i, _random_rates(run.random, 1 + i % 4)) for i in range(30))
     cases = (
-        (f"level {i}", x.excursions(i), x.load * (1 + x.arrival / ((i + 1) * x.retrial))) for i, x in levels
+        Case({"i": str(i)}, "r_i", x.excursions(i), x.load * (1 + x.arrival / ((i + 1) * x.retrial)))
+        for i, x in levels
     )
-    return all_equal(cases, "rates and laws drawn anew at each level")
+    return judge(cases, "rates and laws drawn anew at each level")
 
 
 @scripted(
@@ -224,9 +221,10 @@ def level_dependence(run: Run) -> Finding:
                 blocks |= {(i, i + 1): up, (i, i): local + up * (i == top), (i, i - 1): down}
             for i in range(1, top - 1):
                 printed = levels[i].arrival / levels[i + 1].arrival * levels[i + 1].rate_matrix(i)
-                yield f"random chain {number}", printed, sojourn_rates(blocks, [size + 1] * (top + 1), i)
+                true = sojourn_rates(blocks, [size + 1] * (top + 1), i)
+                yield Case({"random chain": str(number)}, f"R_{i}", true, printed)
 
-    return all_equal(cases(), "chains whose rates and laws are drawn anew at each level")
+    return judge(cases(), "chains whose rates and laws are drawn anew at each level")
 
 
 def _loss_ratio(i: int) -> str:

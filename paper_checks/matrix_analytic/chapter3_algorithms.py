@@ -7,22 +7,11 @@ import numpy as np
 
 from symretrial.verify.scripted import Run, scripted
 
-from ._buffered import (
-    Array,
-    Buffered,
-    Case,
-    by_cases,
-    eye,
-    inv,
-    null_row,
-    ones,
-    queues,
-    random_array,
-    reduced,
-    solve_by_levels,
-    whole_matrix,
-    zeros,
-)
+from ._arrays import Array, array, eye, inv, null_row, ones, zeros
+from ._buffered import Buffered, queues
+from ._comparison import Case, by_cases
+from ._draws import random_rates
+from ._tridiagonal import reduced, solve_by_levels, whole_matrix
 
 _SHAPES = [(2, 2, 1, 3), (1, 2, 1, 2), (1, 2, 2, 4)]
 _TOP = 2
@@ -52,11 +41,15 @@ class Cut:
         return self.G[i][self.x.cut[j], self.x.cut[-1]]
 
 
+def _random_array(run: Run, rows: int, columns: int) -> Array:
+    return array(random_rates(run.random, rows, columns, most=40, over=13))
+
+
 def _cuts(run: Run) -> Iterator[Cut]:
     for x in queues(run, _SHAPES):
         levels, size = range(_TOP + 1), x.width
         up, local, down = [x.A()] * len(levels), list(map(x.B, levels)), list(map(x.C, levels))
-        right = [random_array(run.random, 1, size) for _ in levels]
+        right = [_random_array(run, 1, size) for _ in levels]
         inverses = [inv(whole_matrix(up, local[: i + 1], down)) for i in levels]
         y = np.hsplit(np.hstack(right) @ inverses[-1], len(levels))
         yield Cut(x, up, local, down, right, y, [-inverse[-size:, -size:] @ x.A() for inverse in inverses])
@@ -164,11 +157,11 @@ def last_column(run: Run) -> Iterator[Case]:
 @by_cases
 def one_elimination(run: Run) -> Iterator[Case]:
     for size, k in ((5, 2), (4, 3), (6, 1)):
-        q, alpha = random_array(run.random, size, size), random_array(run.random, size, 1)
+        q, alpha = _random_array(run, size, size), _random_array(run, size, 1)
         weights = q[k:, :k] @ inv(q[:k, :k])
         rest = inv(q[k:, k:] - weights @ q[:k, k:]) @ (alpha[k:] - weights @ alpha[:k])
         yield Case(
-            None, "y", inv(q) @ alpha, np.vstack([inv(q[:k, :k]) @ (alpha[:k] - q[:k, k:] @ rest), rest])
+            {}, "y", inv(q) @ alpha, np.vstack([inv(q[:k, :k]) @ (alpha[:k] - q[:k, k:] @ rest), rest])
         )
 
 

@@ -3,28 +3,16 @@
 from collections.abc import Iterator
 
 import numpy as np
-from flint import arb
-from sympy import Rational
+from flint import arb, fmpq
 
 from symretrial.laws.streams import arrival_matrices
 from symretrial.models.catalog import find_model
 from symretrial.models.system import System
 from symretrial.verify.scripted import Run, scripted
 
-from ._buffered import (
-    Array,
-    Buffered,
-    Case,
-    array,
-    by_cases,
-    eye,
-    null_row,
-    ones,
-    queues,
-    random_law,
-    service_of,
-    zeros,
-)
+from ._arrays import Array, array, eye, null_row, ones, zeros
+from ._buffered import Buffered, queues, random_law, service_of
+from ._comparison import Case, by_cases
 
 _ONE_SERVER = [(2, 2, 1, 3), (1, 3, 1, 2), (2, 2, 1, 1), (3, 1, 1, 2)]
 _SEVERAL_SERVERS = [(2, 2, 2, 3), (1, 2, 3, 5), (2, 2, 2, 2)]
@@ -200,14 +188,14 @@ def stability(run: Run) -> Iterator[Case]:
 
 def _finite_sources(run: Run, mended: bool) -> Iterator[Case]:
     for sources, places, phases in ((6, 3, 2), (4, 1, 3), (5, 2, 2)):
-        rate = Rational(run.random.randint(1, 20), 11)
+        rate = fmpq(run.random.randint(1, 20), 11)
         values = {"sources": sources, "capacity": places, "think": f"exp({rate})", "retrial_rate": "3/7"}
         system = System(find_model("finite-ph"), values | {"service": random_law(run.random, phases)})
         start, within, ends = service_of(system)
         for i in range(sources - places):
             x = Buffered(system, i)
             for j in range(places + 1):
-                new = array([[(sources - i - j) * rate]])[0, 0]
+                new = arb((sources - i - j) * rate)
                 yield Case(system, f"B_{i}{j}0", x.up[j], (eye(phases) if j else start) * new)
                 yield Case(system, f"B_{i}{j}1", x.local[j], within - eye(phases) * new if j else -new)
                 if j:

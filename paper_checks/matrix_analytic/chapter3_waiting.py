@@ -9,22 +9,10 @@ from flint import arb, arb_mat
 from symretrial.laws.streams import arrival_matrices
 from symretrial.verify.scripted import Run, scripted
 
-from ._buffered import (
-    Array,
-    Buffered,
-    Case,
-    array,
-    by_cases,
-    eye,
-    inv,
-    ones,
-    queues,
-    reduced,
-    service_of,
-    solve_by_levels,
-    whole_matrix,
-    zeros,
-)
+from ._arrays import Array, array, eye, inv, ones, zeros
+from ._buffered import Buffered, queues, service_of
+from ._comparison import Case, by_cases
+from ._tridiagonal import reduced, solve_by_levels, whole_matrix
 
 # Traffic is so light that what lies above the last level is far below the fiftieth digit.
 _SPEED, _LEVELS = "1/5000", 19

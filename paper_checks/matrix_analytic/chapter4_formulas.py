@@ -1,4 +1,4 @@
-"""Chapter 4: phase-type retrial times."""
+"""Chapter 4: the formulas and propositions for phase-type retrial times."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -16,8 +16,9 @@ from symretrial.numeric.balls import to_fmpq, working_precision
 from symretrial.numeric.solver import Request
 from symretrial.verify.scripted import Counterexample, Finding, Run, scripted
 
-from ._rank_one import identity, ones
-from ._single_server import Equation, Law, verdict
+from ._comparison import Case, judge
+from ._draws import Law
+from ._matrices import identity, ones
 from ._two_phases import cut_below
 
 _ARRIVAL_RATE = fmpq(1, 2)
@@ -52,14 +53,15 @@ def _arrival_first(law: Law, count: int) -> dict[Counts, fmpq]:
     expect="refuted",
 )
 def drift(run: Run) -> Finding:
-    def equations() -> Iterator[Equation]:
+    def cases() -> Iterator[Case]:
         law = Law.random(run.random, 2)
         alone = list(_arrival_first(law, 1).values())
         for counts, chance in (_arrival_first(law, 2) | _arrival_first(law, 5)).items():
             point = {"arrival_rate": str(_ARRIVAL_RATE), "retrial": str(law), "J": str(counts)}
-            yield point, prod(p**j for p, j in zip(alone, counts, strict=True)), chance
+            printed = prod(p**j for p, j in zip(alone, counts, strict=True))
+            yield Case(point, "the probability that the arrival comes first", chance, printed)
 
-    return verdict(equations(), "the probability that the arrival comes first")
+    return judge(cases(), "a random law")
 
 
 @scripted(
@@ -102,7 +104,7 @@ def several_servers(run: Run) -> Finding:
     note="Rebuilt from the scan's fragments, and tested with exponential retrials, where it is exact.",
 )
 def rate_matrices(run: Run) -> Finding:
-    def equations() -> Iterator[Equation]:
+    def cases() -> Iterator[Case]:
         for size, theta in ((1, fmpq(3)), (3, fmpq(2, 7))):
             law, rate = Law.random(run.random, size), fmpq(1, 5)
             point = {"arrival_rate": str(rate), "service": str(law), "retrial": f"exp({theta})"}
@@ -113,10 +115,11 @@ def rate_matrices(run: Run) -> Finding:
                 p = rate / (rate + i * theta)
                 idle = rate / (1 - p) * sum(busy.entries()) / (rate + i * theta)
                 busy = busy * rate * (common - p * law.exits * law.initial).inv()
-                yield point, idle, run.value(system, f"p(0, {i}) / p(0, 0)")
-                yield point, sum(busy.entries()), run.value(system, f"p(1, {i}) / p(0, 0)")
+                for state, printed in enumerate((idle, sum(busy.entries()))):
+                    ratio = f"p({state}, {i}) / p(0, 0)"
+                    yield Case(point, ratio, run.value(system, ratio), printed)
 
-    return verdict(equations(), "the chain of ph-retrial")
+    return judge(cases(), "the chain of ph-retrial")
 
 
 def _systems() -> list[System]:
