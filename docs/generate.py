@@ -8,7 +8,7 @@ from symretrial.models.quantities import LAW_QUANTITIES, QUEUE_QUANTITIES, Spec
 
 FOLDER = Path(__file__).parent
 SINGLE = {"arrival_rate": "1/5", "retrial_rate": 3, "service": "exp(2)"}
-FINITE = {"sources": 3, "source_rate": "1/5", "retrial_rate": 3}
+FINITE = {"sources": 4, "source_rate": "1/5", "retrial_rate": 3}
 FAILURES = {"busy_failure_rate": "1/7", "idle_failure_rate": "1/9", "rejoin": "1/2"}
 POINTS = {
     "mm1": {"arrival_rate": "1/5", "service_rate": 2, "retrial_rate": 3},
@@ -19,7 +19,7 @@ POINTS = {
     "finite-mg1-vacations": FINITE | {"service": "exp(2)", "vacation": "exp(5)", "recovery": "2/3"},
     "finite-mmc": FINITE | {"servers": 2, "service_rate": 2},
     "map-ph": {"arrivals": "exp(1/5)", "service": "erlang(2, 4)", "retrial_rate": 3},
-    "finite-ph": {"sources": 3, "think": "erlang(2, 1)", "service": "exp(2)", "retrial_rate": 3},
+    "finite-ph": {"sources": 4, "think": "erlang(2, 1)", "service": "exp(2)", "retrial_rate": 3},
     "ph-retrial": {"arrival_rate": "1/20", "service": "exp(2)", "retrial": "erlang(2, 6)"},
 }
 ARGUMENTS = {"state": "1", "count": "1", "order": "2", "point": "1/2", "time": "1/2"}
