@@ -7,9 +7,9 @@ file gives no meaning is counted apart. --show prints each reading, to be compar
 """
 
 import argparse
+import resource
 import tempfile
 import time
-import tracemalloc
 from collections import Counter, defaultdict
 from pathlib import Path
 
@@ -49,17 +49,14 @@ def survey(manuscript: Path, notation: Path, show: bool) -> Counter[str]:
 
 
 def cost_of_checking(count: int) -> tuple[float, float]:
-    """CPU seconds and peak megabytes of Python's own memory, for so many true equations."""
+    """CPU seconds for so many true equations, and the peak memory of the process so far, in MB."""
     equations = (EQUATIONS[number % len(EQUATIONS)].replace("#", str(number + 2)) for number in range(count))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "paper.tex"
         path.write_text("\n".join(rf"\[ {equation} \]" for equation in equations))
-        tracemalloc.start()
         start = time.process_time()
         assert all(result.holds for result in symretrial.check(path, notation=NOTATION))
-        seconds, peak = time.process_time() - start, tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-    return seconds, peak
+        return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def main() -> None:

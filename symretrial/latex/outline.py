@@ -11,6 +11,7 @@ from symretrial.latex.layout import Clause
 from symretrial.latex.notation import Notation
 
 _CONSTANTS = ("e", r"\pi")
+_REACH = 4  # clauses before m = 0 that are searched for an m
 
 
 @dataclass
@@ -67,7 +68,7 @@ def _is_about_queue(items: Sequence[Item], notation: Notation) -> bool:
     )
 
 
-def _could_be_condition(clause: Clause, notation: Notation, is_first: bool) -> bool:
+def _could_be_condition(clause: Clause, earlier: Sequence[Clause], notation: Notation) -> bool:
     """Whether a clause has the form of a condition on letters and parameters."""
     if not clause.relations:
         return clause.items[0].text == "otherwise"
@@ -84,14 +85,15 @@ def _could_be_condition(clause: Clause, notation: Notation, is_first: bool) -> b
     if not lists.is_letter(left) or clause.lead == "where":
         return False
     is_whole_number = all(item.text in spelling.DIGITS for item in right)
-    is_placeholder = left[0].text in notation.placeholder_kinds
-    return is_placeholder and is_whole_number if is_first else is_placeholder or is_whole_number
+    if left[0].text in notation.placeholder_kinds:
+        return is_whole_number or bool(earlier)
+    return is_whole_number and any(left[0].text in letters_in(other.items) for other in earlier)
 
 
 def _conditions(clauses: Sequence[Clause], notation: Notation) -> list[bool]:
     """For each clause, whether it is a condition. One that opens a display must lead to something."""
     could = [
-        clause.lead == "if" or _could_be_condition(clause, notation, place == 0)
+        clause.lead == "if" or _could_be_condition(clause, clauses[max(place - _REACH, 0) : place], notation)
         for place, clause in enumerate(clauses)
     ]
     opening = could.index(False) if False in could else len(could)

@@ -78,7 +78,12 @@ def _summary(report: Report) -> Iterator[str]:
 
 
 def tex_report(report: Report) -> str:
-    lines = [_PREAMBLE, rf"\section*{{{_text(report.title)}}}", report.summary, *_summary(report)]
+    lines = [
+        _PREAMBLE,
+        rf"\section*{{\raggedright {_text(report.title)}}}",
+        report.summary,
+        *_summary(report),
+    ]
     if report.draft:
         lines.append(r"\subsection*{The notation was guessed}")
         lines += [r"{\raggedright", *(_code(Marked(line)) for line in report.draft.splitlines()), "}"]

@@ -119,4 +119,4 @@ def test_any_manuscript_is_read_or_refused(folder: Path, text: str, suffix: str)
         inventory(read_displays(path), ())
         for claim in read_manuscript(path, NOTATION).claims:
             assert "987654321" not in claim.latex
-            assert 1 <= claim.line <= text.count("\n") + 1
+            assert 1 <= claim.line <= Path(claim.file).read_text(encoding="utf-8").count("\n") + 1

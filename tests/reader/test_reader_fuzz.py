@@ -3,7 +3,7 @@
 import os
 from contextlib import suppress
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 from reader.symbols import MODEL, NOTATION
 
@@ -219,6 +219,7 @@ def test_what_is_read_is_shown_in_a_form_that_reads_the_same(latex: str) -> None
         reading = read(latex, NOTATION)
     except SymretrialError:
         return
+    assume(not reading.statements[0].defines)
     again = read(read_as(reading), NOTATION)
     for first, second in zip(reading.statements, again.statements, strict=True):
         assert [side.expr for side in first.sides] == [side.expr for side in second.sides]

@@ -105,6 +105,11 @@ def test_definitions_after_where_serve_the_equation_in_any_order() -> None:
     assert not reading.only_defines
 
 
+def test_a_whole_number_for_a_new_letter_is_a_condition_only_where_the_letter_is_used() -> None:
+    assert statement(r"p_{0m} = 1, \quad m = 2").condition == Eq(m, 2)
+    assert [x.defines.key for x in read(r"a = \mu, \quad b = 2", NOTATION).statements] == ["a", "b"]
+
+
 def test_the_rest_of_a_defining_chain_is_still_claimed() -> None:
     found = statement(r"W_o = L / \lambda = 2")
     assert (found.defines.key, found.defines.placeholders, found.relations) == ("W_o", (), ("=",))
