@@ -1,13 +1,12 @@
 """The block elimination against LINE, and its growth, as ratios of CPU times within one run."""
 
-import math
-import time
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import mpmath
 import numpy as np
+from _timing import timed
 from line_solver.api.qsys import qsys_bmapphnn_retrial
 
 import symretrial
@@ -37,17 +36,9 @@ def cases(load: Fraction) -> list[Case]:
     ]
 
 
-def timed(work: Callable[[], Any]) -> tuple[Any, float]:
+def unsolved(work: Callable[[], Any]) -> tuple[Any, float]:
     """The result and the time of one run, or of the best of five if they are short. Nothing stays solved."""
-    best = math.inf
-    for _ in range(5):
-        solver_of.cache_clear()
-        start = time.process_time()
-        result = work()
-        best = min(best, time.process_time() - start)
-        if best > SHORT_RUN:
-            break
-    return result, best
+    return timed(work, before=solver_of.cache_clear, rounds=5, long_enough=SHORT_RUN)
 
 
 def ours(case: Case) -> mpmath.mpf:
@@ -69,8 +60,8 @@ def line(case: Case) -> float:
 
 
 def compare(case: Case, load: str) -> str:
-    value, our_time = timed(lambda: ours(case))
-    theirs, their_time = timed(lambda: line(case))
+    value, our_time = unsolved(lambda: ours(case))
+    theirs, their_time = unsolved(lambda: line(case))
     right = -mpmath.log10(abs((value - theirs) / value))
     return (
         f"{case.name:11} load {load:5} {our_time:7.3f} s for {DIGITS} digits   LINE {their_time:7.3f} s for"
@@ -80,7 +71,9 @@ def compare(case: Case, load: str) -> str:
 
 def growth(name: str, model: str, usual: dict[str, Any], larger: dict[str, Any]) -> str:
     def seconds(digits: int = 50, **values: Any) -> float:
-        return timed(lambda: symretrial.model(model, **values).evaluate("mean_orbit", digits, "numeric"))[1]
+        return unsolved(lambda: symretrial.model(model, **values).evaluate("mean_orbit", digits, "numeric"))[
+            1
+        ]
 
     before, after = seconds(**usual), seconds(**usual | larger)
     return f"{name:40} {before:6.3f} s to {after:6.3f} s   {after / before:5.1f} times as long"

@@ -1,22 +1,17 @@
 """The evaluator against plain mpmath, and its growth, as ratios of CPU times within one run."""
 
-import time
 from collections.abc import Callable
 from typing import Any
 
 import mpmath
 import sympy
+from _timing import timed
 
 import symretrial
 
 DIGITS = 50
 CALLS = 2000
 ROUNDS = 5
-
-
-def timed(work: Callable[[], Any]) -> tuple[Any, float]:
-    start = time.process_time()
-    return work(), time.process_time() - start
 
 
 def right_digits(value: mpmath.mpf, reference: mpmath.mpf) -> int:
@@ -52,7 +47,7 @@ def slow_retrials() -> None:
 
 
 def per_call(function: Callable[[Any], Any], points: list[Any]) -> float:
-    return min(timed(lambda: [function(z) for z in points])[1] for _ in range(ROUNDS)) / len(points)
+    return timed(lambda: [function(z) for z in points], rounds=ROUNDS)[1] / len(points)
 
 
 def lambdified() -> None:

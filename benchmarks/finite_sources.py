@@ -1,10 +1,10 @@
 """Finite sources: large populations by each route, and a formula against SymPy's own solver."""
 
-from collections.abc import Callable
-from time import process_time
+from functools import partial
 from typing import Any
 
 import sympy
+from _timing import timed
 from sympy.core.cache import clear_cache
 
 import symretrial
@@ -37,11 +37,7 @@ LARGE = (
     ("K = 200, 10 servers", "finite-mmc", SERVERS, "p(10,190)"),
 )
 
-
-def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
-    clear_cache()
-    start = process_time()
-    return work(*arguments), process_time() - start
+afresh = partial(timed, before=clear_cache)
 
 
 def utilization_by_sympy(sources: int) -> sympy.Expr:
@@ -66,10 +62,10 @@ def main() -> None:
     for model, values in one_server.items():  # both sides import what they need before they are timed
         utilization_derived(model, values | {"sources": 2})
     utilization_by_sympy(2)
-    reference, slow = timed(utilization_by_sympy, 8)
+    reference, slow = afresh(utilization_by_sympy, 8)
     print(f"utilization for K = 8 in three rates: solve and simplify take {slow:.2f} s")
     for model, values in one_server.items():
-        formula, fast = timed(utilization_derived, model, values | {"sources": 8})
+        formula, fast = afresh(utilization_derived, model, values | {"sources": 8})
         assert sympy.cancel(formula - reference) == 0
         print(f"  {model}: {fast:.3f} s with its steps, {slow / fast:.0f} times faster")
 
@@ -77,7 +73,7 @@ def main() -> None:
     for title, model, values, smallest in LARGE:
         queue, seconds, texts = symretrial.model(model, **values), {}, []
         for route in ("symbolic", "numeric"):
-            runs = [timed(queue.answer, quantity, DIGITS, route) for quantity in ("mean_orbit", smallest)]
+            runs = [afresh(queue.answer, quantity, DIGITS, route) for quantity in ("mean_orbit", smallest)]
             seconds[route] = sum(spent for _, spent in runs)
             texts.append([answer.text for answer, _ in runs])
         assert texts[0] == texts[1]

@@ -1,7 +1,8 @@
 """The Markovian derivations: the examples with every parameter symbolic, and one point of a sweep."""
 
-import time
 from fractions import Fraction
+
+from _timing import timed
 
 import symretrial
 
@@ -13,17 +14,12 @@ POINTS = 50
 def _seconds_per_point(route: str, persist: str) -> float:
     queue = symretrial.model("mm1", service_rate=1, retrial_rate="3/7", persist=persist)
     points = [queue.at(arrival_rate=Fraction(k, 2 * POINTS + 1)) for k in range(1, POINTS + 1)]
-    start = time.process_time()
-    for point in points:
-        point.evaluate("mean_orbit", route=route)
-    return (time.process_time() - start) / POINTS
+    return timed(lambda: [point.evaluate("mean_orbit", route=route) for point in points])[1] / POINTS
 
 
 def main() -> None:
     for name in EXAMPLES:
-        start = time.process_time()
-        symretrial.model(name).derive().text()
-        seconds = time.process_time() - start
+        _, seconds = timed(lambda model: symretrial.model(model).derive().text(), name)
         print(f"{name}: derived and printed in {seconds:.2f} s, {seconds / ALLOWED_SECONDS:.0%} of the aim")
     for persist in ("1", "1/2"):
         symbolic, numeric = (_seconds_per_point(route, persist) for route in ("symbolic", "numeric"))
