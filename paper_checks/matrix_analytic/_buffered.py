@@ -13,7 +13,7 @@ from symretrial.models.system import System
 from symretrial.numeric.balls import to_fmpq
 from symretrial.verify.scripted import Run
 
-from ._arrays import Array, array, eye, ones, zeros
+from ._arrays import Array, array, eye, zeros
 from ._draws import Law, random_rates
 from ._matrices import with_diagonal
 
@@ -95,7 +95,5 @@ def queues(run: Run, shapes: Iterable[Sequence[int]], speed: str = "1/4") -> Ite
 
 def service_of(system: System) -> tuple[Array, Array, Array]:
     """The row beta, the subgenerator S and the column S^0."""
-    form = system.values["service"].phase_type()
-    assert form is not None
-    start, within = map(array, form)
-    return start, within, -within @ ones(len(within))
+    law = Law.of(system, "service")
+    return array(law.initial), array(law.generator), array(law.exits)

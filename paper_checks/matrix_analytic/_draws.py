@@ -1,4 +1,4 @@
-"""Random rates and random phase-type laws, all exact."""
+"""Exact rates and phase-type laws, and ways to draw them at random."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,9 @@ from random import Random
 
 from flint import fmpq, fmpq_mat
 
-from ._matrices import ones, with_diagonal
+from symretrial.models.system import System
+
+from ._matrices import exact, ones, with_diagonal
 
 Draw = Callable[[Random, int, int], fmpq_mat]
 
@@ -32,6 +34,12 @@ def normalised(row: fmpq_mat) -> fmpq_mat:
 class Law:
     initial: fmpq_mat
     generator: fmpq_mat
+
+    @classmethod
+    def of(cls, system: System, name: str) -> "Law":
+        form = system.values[name].phase_type()
+        assert form is not None
+        return cls(*map(exact, form))
 
     @classmethod
     def random(cls, chance: Random, size: int, draw: Draw = random_rates) -> "Law":

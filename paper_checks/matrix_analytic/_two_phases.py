@@ -9,6 +9,8 @@ from sympy import Symbol
 
 from symretrial.models.system import System
 
+from ._draws import Law
+
 _FIRST_TOP = 12
 
 
@@ -34,8 +36,8 @@ class TwoPhases:
     def __init__(self, system: System, top: int) -> None:
         rate = float(system.specialize(Symbol("arrival_rate")))
         (beta, service), (self._alpha, self._retrial) = (
-            [np.array(matrix, float) for matrix in system.law(name).phase_type()]  # type: ignore[union-attr]
-            for name in ("service", "retrial")
+            [np.array(matrix.tolist(), float) for matrix in (law.initial, law.generator)]
+            for law in (Law.of(system, "service"), Law.of(system, "retrial"))
         )
         self._levels, self._second = np.tril_indices(top + 1)
         counts, ends = (self._levels - self._second, self._second), -self._retrial.sum(axis=1)

@@ -14,7 +14,7 @@ from symretrial.numeric.balls import to_fmpq
 from symretrial.verify.scripted import Finding, Run, Sides, scripted
 
 from ._comparison import Case, judge
-from ._draws import normalised, spread_rates
+from ._draws import Law, normalised, spread_rates
 from ._matrices import exact, identity, joined, ones, with_diagonal
 from ._rank_one import sojourn_rates
 
@@ -37,10 +37,9 @@ class Rates:
 
     @classmethod
     def of(cls, system: System) -> "Rates":
-        law = system.law("service")
-        assert law is not None and (form := law.phase_type()) is not None
-        rates = (to_fmpq(system.specialize(Symbol(name))) for name in ("lam", "retrial_rate"))
-        return cls(*rates, *map(exact, form))
+        law = Law.of(system, "service")
+        arrival, retrial = (to_fmpq(system.specialize(Symbol(name))) for name in ("lam", "retrial_rate"))
+        return cls(arrival, retrial, law.initial, law.generator)
 
     @property
     def size(self) -> int:
