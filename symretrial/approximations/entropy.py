@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any
 
 from flint import fmpq
 from mpmath import mp, mpf
@@ -38,8 +38,6 @@ _Law = Mapping[State, Any]
 @dataclass(frozen=True)
 class MaxEntropy:
     """An approximation, never a reference value. Its numbers are those of the approximation, to `digits`."""
-
-    is_approximation: ClassVar[bool] = True
 
     constraints: tuple[str, ...]
     digits: int

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from symretrial.approximations.names import METHODS
-from symretrial.cli.options import AsJson, Assignments, ModelArgument, Quantities, assigned
+from symretrial.cli.options import AsJson, Assignments, ModelArgument, Quantities, assigned, take_settings
 
 
 def approximate(
@@ -23,11 +23,11 @@ def approximate(
     Example: symretrial approximate general-retrials mg1 arrival_rate=1/2 'service=det(1)'
     'retrial=det(2)' -q mean_orbit
     """
-    from symretrial.approximations.method import approximation, method_named, prepared
+    from symretrial.approximations.method import approximation, prepared
     from symretrial.queues import model as queue
 
     given = assigned(assignments)
-    settings = {name: given.pop(name) for name in method_named(method).settings if name in given}
+    settings = take_settings(method, given)
     ready = prepared(method, queue(model, **given)._system, settings)
     results = [approximation(method, ready, quantity, digits) for quantity in quantities]
     if as_json:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -46,6 +46,13 @@ def assigned(assignments: list[str] | None) -> dict[str, str]:
             raise InputError(f"{name} is given twice")
         values[name] = value
     return values
+
+
+def take_settings(method: str, given: dict[str, str]) -> dict[str, Any]:
+    """Remove from the values those that are an approximation's own, and return them."""
+    from symretrial.approximations.method import method_named
+
+    return {name: given.pop(name) for name in method_named(method).settings if name in given}
 
 
 def system_from(model: str, assignments: list[str] | None) -> System:

@@ -1,11 +1,11 @@
 """`symretrial plot`."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from symretrial.cli.options import ModelArgument, assigned
+from symretrial.cli.options import ModelArgument, assigned, take_settings
 from symretrial.errors import InputError
 
 Kind = Literal["orbit", "sweep", "wait", "approximation", "diagram"]
@@ -35,7 +35,6 @@ def plot(
     -q mean_orbit -o orbit.pdf
     """
     from symretrial import plots
-    from symretrial.approximations.method import method_named
     from symretrial.models.catalog import find_model
     from symretrial.models.values import rational_value
     from symretrial.plots.style import require_image
@@ -45,9 +44,7 @@ def plot(
     require_image(output)
     kind = kind or ("approximation" if method else "sweep" if quantity else "orbit")
     given = assigned(assignments)
-    settings: dict[str, Any] = {
-        name: given.pop(name) for name in (method_named(method).settings if method else ()) if name in given
-    }
+    settings = take_settings(method, given) if method else {}
     swept = [name for name, text in given.items() if len(axis(find_model(model), name, text)) > 1]
     if kind in ("sweep", "approximation"):
         if quantity is None or len(swept) != 1 or (kind == "approximation") != bool(method):

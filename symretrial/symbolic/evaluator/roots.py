@@ -15,6 +15,10 @@ from symretrial.symbolic.evaluator.series import Series, Value
 from symretrial.symbolic.evaluator.workspace import Imprecise, workspace
 
 
+def _coefficients(poly: Poly) -> list[Exact]:
+    return [Exact(c.p, c.q) for c in reversed(poly.all_coeffs())]
+
+
 def all_roots(coefficients: list[Value]) -> list[Value]:
     """All roots, each as often as it counts. The constant coefficient comes first."""
     if any(type(coefficient) is Series for coefficient in coefficients):
@@ -24,7 +28,7 @@ def all_roots(coefficients: list[Value]) -> list[Value]:
     whole = Poly([Rational(int(c.numerator), int(c.denominator)) for c in reversed(coefficients)], Dummy())
     roots: list[Value] = []
     for factor, multiplicity in whole.factor_list()[1]:
-        terms = [Exact(c.p, c.q) for c in reversed(factor.all_coeffs())]
+        terms = _coefficients(factor)
         roots += multiplicity * ([-terms[0] / terms[1]] if len(terms) == 2 else _simple_roots(terms))
     return roots
 
@@ -74,7 +78,7 @@ def _approximate(monic: list[Any]) -> list[Any]:
 
 
 def indexed_root(root: CRootOf) -> Ball:
-    roots = _simple_roots([Exact(c.p, c.q) for c in reversed(root.poly.all_coeffs())])
+    roots = _simple_roots(_coefficients(root.poly))
     if root.is_real:
         reals = sorted((each for each in roots if each.is_real), key=lambda each: each.mid)
         if len(reals) != root.poly.count_roots():
