@@ -12,6 +12,8 @@ from symretrial.inputs.files import read_text
 
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d+,\d+(?:[eE][-+]?\d+)?")
 _DECIMAL_POINT = re.compile(r"[-+−]?\d*\.\d+(?:[eE][-+]?\d+)?")
+_COMMENT = re.compile(r"#+(\s|$)")  # but #N/A is a spreadsheet's error, and its row must not vanish
+_SEPARATED = re.compile(r"[-+−]?\d{1,3}(?:[., ]\d{3})+[.,]\d+")
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -29,7 +31,7 @@ class Row:
 def _split(text: str, separator: str) -> list[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows = (Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
-    return [row for row in rows if any(row.cells) and not row.cells[0].startswith("#")]
+    return [row for row in rows if any(row.cells) and not _COMMENT.match(row.cells[0])]
 
 
 def _separator(text: str) -> str:
@@ -45,8 +47,10 @@ def _with_decimal_points(rows: list[Row], separator: str, path: Path) -> list[Ro
     cells = [(row.line, cell) for row in rows for cell in row.cells]
     commas = [(line, cell) for line, cell in cells if _DECIMAL_COMMA.fullmatch(cell)]
     points = [(line, cell) for line, cell in cells if _DECIMAL_POINT.fullmatch(cell)]
+    doubtful = [(line, cell) for line, cell in cells if _SEPARATED.fullmatch(cell)]
     if commas and (points or (separator == "," and all(_GROUPED.fullmatch(cell) for _, cell in commas))):
-        line, cell = next((entry for entry in commas + points if _GROUPED.fullmatch(entry[1])), commas[0])
+        doubtful += [entry for entry in commas + points if _GROUPED.fullmatch(entry[1])] + commas
+    for line, cell in doubtful[:1]:
         raise InputError(
             f"{path}, line {line}: '{cell}' may hold a decimal mark or a thousands separator."
             " Write every number with one decimal mark, and without separators"

@@ -2,57 +2,71 @@
 
 import json
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
+from itertools import dropwhile
 from pathlib import Path
+from typing import Any
 
 from symretrial.errors import InputError
+from symretrial.inputs.expressions import Scope, parse_expression
 from symretrial.inputs.files import read_text
+from symretrial.inputs.names import shorten
+from symretrial.inputs.numbers import rational_text
 from symretrial.inputs.spreadsheets import read_rows
 from symretrial.inputs.toml import as_text
 
-_FILE = re.compile(r"@?(?P<path>[^(\[]*\.(?:json|csv|tsv)|(?<=@).+)", re.IGNORECASE)
+_FILE = re.compile(r"@?(?P<path>.*\.(?:json|csv|tsv)|(?<=@).+)", re.IGNORECASE)
 _FILE_ARGUMENT = re.compile(
     r"(?<=[(,])\s*@?(?P<path>[^(),\[\]]*\.(?:json|csv|tsv))\s*(?=[,)])", re.IGNORECASE
 )
-_KEYS = {
-    "map": [("d0", "d1")],
-    "ph": [("initial", "subgenerator"), ("alpha", "t"), ("alpha", "s"), ("beta", "s")],
-}
+_KEYS = (("d0", "d1"), ("initial", "subgenerator"), ("alpha", "t"), ("alpha", "s"), ("beta", "s"))
 
 
-def _contents(path: Path) -> object:
+def _numbers(data: object, where: str) -> Any:
+    """The same nested lists, each entry checked to be a number and written as text."""
+    if isinstance(data, list):
+        return [_numbers(entry, f"{where}, entry {place}") for place, entry in enumerate(data, 1)]
+    with suppress(InputError):
+        if (value := parse_expression(str(data), Scope())).is_Rational and not isinstance(data, bool):
+            return rational_text(value)
+    raise InputError(f"{where}: '{shorten(str(data), 30)}' is not a number")
+
+
+def _contents(path: Path) -> Any:
     if path.suffix.lower() != ".json":
-        rows = read_rows(path)
-        while rows and not any(re.match(r"[-+−.\d]", cell) for cell in rows[0].cells):
-            del rows[0]  # a title or a heading
-        return [row.filled() for row in rows]
+        rows = dropwhile(lambda row: not any(re.match(r"[-+−.\d]", x) for x in row.cells), read_rows(path))
+        return [_numbers(row.filled(), f"{path}, line {row.line}") for row in rows]
     try:
-        return json.loads(read_text(path), parse_float=Decimal)
+        data = json.loads(read_text(path), parse_float=Decimal)
+        if not isinstance(data, dict):
+            return _numbers(data, str(path))
+        known = {key for keys in _KEYS for key in keys}
+        return {key.lower(): _numbers(x, f"{path}, {key}") for key, x in data.items() if key.lower() in known}
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: broken JSON ({error})") from None
 
 
-def _whole_law(path: Path) -> str:
-    data = _contents(path)
+def _two_parts(data: Any, is_json: bool) -> Sequence[Any]:
     if isinstance(data, dict):
-        named = {key.lower(): value for key, value in data.items()}
-        for family, options in _KEYS.items():
-            for keys in options:
-                if set(keys) <= set(named):
-                    return f"{family}({', '.join(as_text(named[key], f'{key} in {path}') for key in keys)})"
-    elif isinstance(data, list) and data and isinstance(data[0], list):
-        if path.suffix.lower() == ".json" and len(data) == 2:
-            first, second = data
-        elif len(data) == len(data[0]) + 1 and (len(data) > 2 or not data[0][0].startswith(("-", "−"))):
-            first, second = data[0], data[1:]
-        else:
-            first, second = data[: len(data) // 2], data[len(data) // 2 :]
-        family = "map" if first and isinstance(first[0], list) else "ph"
-        return f"{family}({as_text(first, str(path))}, {as_text(second, str(path))})"
-    raise InputError(
-        f"{path} holds no law. In JSON give the keys D0 and D1, or initial and subgenerator; in CSV give"
-        " the rows of D0 above those of D1, or the initial row above those of the subgenerator"
-    )
+        return next(([data[key] for key in keys] for keys in _KEYS if set(keys) <= data.keys()), ())
+    if is_json or not data:
+        return data if isinstance(data, list) else ()
+    if len(data) == len(data[0]) + 1 and not data[0][0].startswith("-"):
+        return data[0], data[1:]
+    return data[: len(data) // 2], data[len(data) // 2 :]
+
+
+def _whole_law(path: Path) -> str:
+    parts = _two_parts(_contents(path), path.suffix.lower() == ".json")
+    if len(parts) != 2 or not all(part and isinstance(part, list) for part in parts):
+        raise InputError(
+            f"{path} holds no law. In JSON give the keys D0 and D1, or initial and subgenerator; in CSV give"
+            " the rows of D0 above those of D1, or the initial row above those of the subgenerator"
+        )
+    family = "map" if isinstance(parts[0][0], list) else "ph"
+    return f"{family}({', '.join(as_text(part, str(path)) for part in parts)})"
 
 
 def inline_files(text: str) -> str:
@@ -62,6 +76,8 @@ def inline_files(text: str) -> str:
 
     def matrix(match: re.Match[str]) -> str:
         data = _contents(Path(match["path"].strip()))
+        if isinstance(data, dict):
+            raise InputError(f"{match['path']} must hold one matrix, as a list of rows")
         is_initial_row = text[: match.start()].strip() == "ph("
         if is_initial_row and isinstance(data, list) and all(isinstance(row, list) for row in data):
             data = [entry for row in data for entry in row]

@@ -100,3 +100,17 @@ def test_only_our_errors_escape_the_law_reader(family, arguments, domain):
     with suppress(SymretrialError):
         law = parse_law(f"{family}({','.join(arguments)})", domain)
         assert parse_law(str(law), domain) == law
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("my rates (2).csv", "#N/A,1\n0.5,-1\n1,0\n0,0.5", "line 1, entry 1: '#N/A' is not a number"),
+        ("m.json", '{"D0": [[null]], "D1": [[1]]}', "D0, entry 1, entry 1: 'None' is not a number"),
+        ("m.json", '{"D0": [[-1]]}', "holds no law"),
+    ],
+)
+def test_a_bad_matrix_file_names_the_cell(tmp_path, name, text, cause):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=cause):
+        symretrial.model("map-ph", arrivals=tmp_path / name)

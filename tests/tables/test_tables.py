@@ -171,9 +171,13 @@ def test_compare_counts_right_digits(tmp_path, text):
     assert outcome.status == 1
 
 
-def test_compare_refuses_an_ambiguous_number(tmp_path):
-    (tmp_path / "r.csv").write_text("arrival_rate;retrial_rate;mean_orbit\n0,5;1.000;1\n")
-    assert "line 2: '1.000'" in run("compare", "mm1", tmp_path / "r.csv", "service_rate=1").err
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [("0,5;1.000;1", "line 2: '1.000'"), ("0,5;1;8.108,1", "thousands"), ("#DIV/0!;1;1", "line 2")],
+)
+def test_compare_refuses_a_doubtful_row(tmp_path, row, cause):
+    (tmp_path / "r.csv").write_text(f"arrival_rate;retrial_rate;mean_orbit\n{row}\n1/2;1;1\n")
+    assert cause in run("compare", "mm1", tmp_path / "r.csv", "service_rate=1").err
 
 
 def test_assert_matches():
