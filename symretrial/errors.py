@@ -1,5 +1,8 @@
 """Every way in which symretrial refuses."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class SymretrialError(Exception):
     """A refusal. Its message names the cause and, where there is one, the cure."""
@@ -31,3 +34,12 @@ class RoutesDisagree(SymretrialError):
 
 class SymretrialWarning(UserWarning):
     """Input that is usable but probably not what was meant."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Say where in the input a mistake is."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

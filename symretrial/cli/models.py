@@ -19,6 +19,7 @@ def _signature(model: Model) -> str:
 
 
 def _summary(model: Model) -> Iterator[str]:
+    from symretrial.inputs.toml import quoted
     from symretrial.models.description import LAW_DOMAINS, NUMBER_DOMAINS
     from symretrial.models.notation import default_notation
 
@@ -32,11 +33,7 @@ def _summary(model: Model) -> Iterator[str]:
         "Default notation, for derive and for check --latex. It can be pasted into a claims file.",
     )
     yield "[notation]"
-    yield from (f'{_quoted(key)} = "{meaning}"' for key, meaning in default_notation(model).items())
-
-
-def _quoted(key: str) -> str:
-    return f"'{key}'" if "'" not in key else '"' + key.replace("\\", "\\\\") + '"'
+    yield from (f'{quoted(key)} = "{meaning}"' for key, meaning in default_notation(model).items())
 
 
 def models(

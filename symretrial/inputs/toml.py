@@ -92,18 +92,22 @@ def require_format(document: Mapping[str, Any], newest: int) -> None:
         raise InputError(f"format {shorten(version)} is not known to this symretrial: upgrade it")
 
 
-def _quoted(text: object) -> str:
-    return '"' + re.sub(r'[\x00-\x1f\x7f"\\]', lambda char: f"\\u{ord(char[0]):04x}", str(text)) + '"'
+def quoted(value: object) -> str:
+    """A TOML string: in single quotes, which leave LaTeX as it is, wherever they can hold it."""
+    text = str(value)
+    if "'" not in text and text.isprintable():
+        return f"'{text}'"
+    return '"' + re.sub(r'[\x00-\x1f\x7f"\\]', lambda char: f"\\u{ord(char[0]):04x}", text) + '"'
 
 
 def _inline(value: object) -> str:
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_quoted(key)} = {_inline(x)}" for key, x in value.items()) + "}"
+        return "{" + ", ".join(f"{quoted(key)} = {_inline(x)}" for key, x in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_inline, value)) + "]"
-    return _quoted(value)
+    return quoted(value)
 
 
 def toml_text(document: Mapping[str, Any]) -> str:
     """A dictionary as TOML, with every number and expression as text."""
-    return "".join(f"{_quoted(key)} = {_inline(x)}\n" for key, x in document.items() if x is not None)
+    return "".join(f"{quoted(key)} = {_inline(x)}\n" for key, x in document.items() if x is not None)

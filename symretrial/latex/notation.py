@@ -10,7 +10,7 @@ from functools import cached_property
 from sympy import Add, Basic, Dummy, Expr, Mul, Symbol
 from sympy.core.function import AppliedUndef
 
-from symretrial.errors import InputError
+from symretrial.errors import InputError, located
 from symretrial.inputs import expressions
 from symretrial.inputs.names import shorten, unknown_name
 from symretrial.latex.items import Item, fault
@@ -126,7 +126,7 @@ class Notation:
         return replace(self, entries=tuple(by_shape.values()))
 
     def _entry(self, key: str, meaning: str | Expr) -> Entry:
-        try:
+        with located(f"in the notation for '{shorten(key)}'"):
             expr = expressions.parse_expression(meaning, self.scope) if isinstance(meaning, str) else meaning
             unknown = {symbol.name for symbol in expr.free_symbols} - self.scope.names.keys()
             pattern = Key(key, [letter for letter in Key(key).letters if plain_name(letter) in unknown])
@@ -135,8 +135,6 @@ class Notation:
                 if len(name) == 1:
                     raise InputError(f"{name} is no parameter, and the key has no index or argument {name}")
                 raise unknown_name("name", name, [*self.scope.names, *self.scope.functions])
-        except InputError as error:
-            raise InputError(f"in the notation for '{shorten(key)}': {error}") from None
         return Entry(pattern, expr, variables, tuple(_kind_in(expr, x) for x in variables.values()))
 
     @cached_property

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from symretrial.errors import InputError
+from symretrial.errors import InputError, located
 from symretrial.inputs.files import read_text
 from symretrial.inputs.toml import parse_toml
 from symretrial.manuscript.document import read_displays
@@ -27,12 +27,10 @@ def read_manuscript(path: Path, notation: Path | None = None, model: str | None 
     draft = None if notation else draft_notation(displays, model)
     name = str(notation or "the drafted notation")
     document = parse_toml(read_text(notation) if notation else draft or "", name)
-    try:
+    with located(name):
         settings = settings_for(displays, document, notation.parent if notation else Path(), model)
         if not any(settings):
             raise InputError(f"its sections and lines take in no display of {path}")
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     claims = claims_in(str(path), displays, settings)
     for setting in dict.fromkeys(filter(None, settings)):
         require_stable(setting, claims)

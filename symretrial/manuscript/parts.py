@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from symretrial.errors import InputError
+from symretrial.errors import InputError, located
 from symretrial.inputs.names import shorten, unknown_name
 from symretrial.inputs.toml import as_table, as_text
 from symretrial.manuscript.displays import Display
@@ -83,7 +83,7 @@ def settings_for(
     def setting(parts: tuple[int, ...]) -> Setting | None:
         if parts not in settings:
             outer, table = setting(parts[:-1]), tables[parts[-1]]
-            try:
+            with located(f"part {parts[-1] + 1}"):
                 if outer is None:
                     shared = {
                         key: {**as_table(document.get(key, {}), key), **as_table(table.get(key, {}), key)}
@@ -92,8 +92,6 @@ def settings_for(
                     settings[parts] = setting_of({**document, **table, **shared}, folder)
                 else:
                     settings[parts] = extended_by(outer, table, folder)
-            except InputError as error:
-                raise InputError(f"part {parts[-1] + 1}: {error}") from None
         return settings[parts]
 
     return [

@@ -1,14 +1,13 @@
 """A rule file, or the same keys as a dictionary, to a `RuleModel`."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, get_args
 
 import sympy
 from sympy import Expr, Symbol
 
-from symretrial.errors import InputError
+from symretrial.errors import InputError, located
 from symretrial.inputs.expressions import Scope, parse_condition, parse_expression, plain
 from symretrial.inputs.names import shorten, unknown_name
 from symretrial.inputs.toml import as_list, as_table, as_text, parse_toml, require_format
@@ -26,16 +25,8 @@ _RULE_KEYS = ("when", "to", "rate", "after", "prob", "event")
 _RESERVED = ("i", "n", "and", "or", "not", "in", "if", "else")
 
 
-@contextmanager
-def _within(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-
-
 def _expression(table: Mapping[str, Any], key: str, scope: Scope, default: Expr | None = None) -> Expr | None:
-    with _within(key):
+    with located(key):
         return parse_expression(as_text(table[key], "it"), scope) if key in table else default
 
 
@@ -73,7 +64,7 @@ def _parameters(document: Mapping[str, Any]) -> dict[str, Parameter]:
         parameters[name] = replace(parameters[name], domain=domain)
     defaults = as_table(document.get("defaults", {}), "[defaults]", scope.names)
     for name in defaults:
-        with _within("[defaults]"):
+        with located("[defaults]"):
             parameters[name] = replace(parameters[name], default=_expression(defaults, name, scope))
     for name, latex in as_table(document.get("display", {}), "[display]", parameters).items():
         parameters[name] = replace(parameters[name], display=as_text(latex, f"[display] {name}").strip("$ "))
@@ -97,11 +88,11 @@ def _timer(table: Mapping[str, Any], parameters: Mapping[str, Parameter]) -> str
 def _rule(number: int, entry: object, parameters: Mapping[str, Parameter]) -> Rule:
     table = as_table(entry, f"rule {number}", _RULE_KEYS)
     scope = _scope(parameters, STATE, LEVEL)
-    with _within(f"rule {number}"):
+    with located(f"rule {number}"):
         if not isinstance(table.get("to"), list) or len(table["to"]) != 2:
             raise InputError("""'to' must list the next i and the next n, as in to = ["1", "n - 1"]""")
         to_state, to_level = (_expression({"to": part}, "to", scope) for part in table["to"])
-        with _within("when"):
+        with located("when"):
             when = parse_condition(as_text(table.get("when", "True"), "it"), scope)
         event = table.get("event")
         if event is not None and event not in get_args(Event):
@@ -121,11 +112,11 @@ def _model(document: Mapping[str, Any], name: str, source: str) -> RuleModel:
     sizes, states = _scope(parameters), _scope(parameters, STATE)
     entries = as_list(document["rule"], "rule")
     serving = _expression(document, "serving", states)
-    with _within("blocked"):
+    with located("blocked"):
         blocked = (
             parse_condition(as_text(document["blocked"], "it"), states) if "blocked" in document else None
         )
-    with _within("requires"):
+    with located("requires"):
         requires = [parse_condition(as_text(x, "it"), sizes) for x in as_list(document.get("requires"), "it")]
     notation = as_table(document.get("notation", {}), "[notation]")
     return RuleModel(
@@ -149,7 +140,7 @@ def _model(document: Mapping[str, Any], name: str, source: str) -> RuleModel:
 def read_rules(text: str, origin: str, name: str) -> RuleModel:
     """`origin` names the text in messages, and `name` the model if the text does not."""
     document = parse_toml(text, origin)
-    with _within(origin):
+    with located(origin):
         model = _model(document, name, text)
     warn_of_idle_rules(model, origin)
     return model

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from sympy import Basic, Expr, Float, MatrixBase, Rational, Symbol, Tuple
 
-from symretrial.errors import InputError
+from symretrial.errors import InputError, located
 from symretrial.inputs.expressions import Scope, parse
 from symretrial.inputs.names import shorten
 from symretrial.inputs.numbers import exact_number
@@ -59,10 +59,8 @@ def _law_value(given: Any, domain: str) -> Value:
 
 def read_value(parameter: Parameter, given: Any) -> Value:
     """A law is text, or a pair of arrays: (initial, subgenerator) or (D0, D1)."""
-    try:
+    with located(parameter.name):
         return _law_value(given, parameter.domain) if parameter.is_law else plain_value(given)
-    except InputError as error:
-        raise InputError(f"{parameter.name}: {error}") from None
 
 
 def require_domain(parameter: Parameter, value: Value) -> None:

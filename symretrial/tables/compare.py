@@ -11,7 +11,7 @@ from pathlib import Path
 from sympy import Rational
 
 from symretrial import limits
-from symretrial.errors import InputError, RoutesDisagree, SymretrialError, UnstableError
+from symretrial.errors import InputError, RoutesDisagree, SymretrialError, UnstableError, located
 from symretrial.inputs.expressions import Scope, parse_expression, plain
 from symretrial.inputs.spreadsheets import Row, read_rows
 from symretrial.models.description import Model
@@ -130,11 +130,9 @@ def compare(model: Model, path: Path, fixed: Mapping[str, str]) -> Iterator[Comp
     for row in rows:
         if row.cells == heading.cells:
             continue
-        try:
+        with located(f"{path}, line {row.line}"):
             if any(row.cells[len(heading.cells) :]):
                 raise InputError("it has more cells than the heading; quote a cell that holds the separator")
             cells = [cell for cell, _ in zip_longest(row.cells, heading.cells, fillvalue="")]
             system = System(model, {**fixed, **columns.params(cells, model)})
             yield from (_compared(row.line, system, *result) for result in columns.results(cells))
-        except InputError as error:
-            raise InputError(f"{path}, line {row.line}: {error}") from None

@@ -1,14 +1,13 @@
 """Claims files: TOML to claims. Every mistake in the file is refused before any claim is checked."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import sympy
 
-from symretrial.errors import InputError, UnstableError
+from symretrial.errors import InputError, UnstableError, located
 from symretrial.inputs.files import read_text
 from symretrial.inputs.names import unknown_name
 from symretrial.inputs.toml import as_list, as_table, as_text, parse_toml, require_format
@@ -25,14 +24,6 @@ _CLAIM_KEYS = (
     *("label", "latex", "where", "given", "expect", "note"),
     *("approximation", "definition", "lost", "model", "notation", "define"),
 )
-
-
-@contextmanager
-def _within(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _texts(table: Mapping[str, Any], key: str) -> dict[str, str]:
@@ -100,7 +91,7 @@ def setting_of(document: Mapping[str, Any], folder: Path, model: str | None = No
 def _claim(entry: object, number: int, setting: Setting, path: Path, source: str) -> Claim:
     table = as_table(entry, f"claim {number}", _CLAIM_KEYS)
     label = as_text(table.get("label", number), f"the label of claim {number}")
-    with _within(f"claim '{label}'"):
+    with located(f"claim '{label}'"):
         if "latex" not in table and "lost" not in table:
             raise InputError("the key 'latex' is missing")
         setting = extended_by(setting, table, path.parent)
@@ -117,7 +108,7 @@ def _claim(entry: object, number: int, setting: Setting, path: Path, source: str
             lost=as_text(table.get("lost", ""), "lost"),
             definition=_flag(table, "definition"),
         ).with_clause_applied()
-        with _within("where"):
+        with located("where"):
             claim.require_known_names()
     return claim
 
@@ -155,7 +146,7 @@ def read_claims(path: Path, source: str) -> list[Claim]:
     """`source` is what the results call the file."""
     document = parse_toml(read_text(path), str(path))
     claims: list[Claim] = []
-    with _within(str(path)):
+    with located(str(path)):
         setting = setting_of(as_table(document, "the claims file", KEYS), path.parent)
         for number, entry in enumerate(as_list(document.get("claim"), "claim"), 1):
             claims.append(_claim(entry, number, setting, path, source))

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from symretrial import limits
 from symretrial.errors import InputError
+from symretrial.inputs.toml import quoted
 from symretrial.manuscript.displays import Display
 from symretrial.manuscript.draft.evidence import Evidence, Link
 from symretrial.manuscript.draft.inventory import Unknown, inventory
@@ -131,10 +132,6 @@ def _best_draft(displays: Sequence[Display], model: str | None) -> _Draft:
     return best
 
 
-def _quoted(key: str) -> str:
-    return json.dumps(key, ensure_ascii=False) if "'" in key else f"'{key}'"
-
-
 def _spaced(meaning: str) -> str:
     return re.sub(r"[-/]", r" \g<0> ", meaning).replace(",", ", ")
 
@@ -145,13 +142,13 @@ def _rows(draft: _Draft) -> Iterator[tuple[str, str]]:
         own = [link for link in draft.links if number in link.unknowns]
         if meaning is None:
             what = "left to the manuscript to define" if unknown.is_introduced else "no meaning found"
-            yield f'# {_quoted(unknown.key)} = ""', f"{what}; first on line {unknown.place.line}"
+            yield f'# {quoted(unknown.key)} = ""', f"{what}; first on line {unknown.place.line}"
         elif number in draft.by_custom:
-            yield f'{_quoted(unknown.key)} = "{_spaced(meaning.text)}"', "guessed from custom alone: check it"
+            yield f'{quoted(unknown.key)} = "{_spaced(meaning.text)}"', "guessed from custom alone: check it"
         else:
             held = len(draft.table.held.intersection(own))
             yield (
-                f'{_quoted(unknown.key)} = "{_spaced(meaning.text)}"',
+                f'{quoted(unknown.key)} = "{_spaced(meaning.text)}"',
                 f"guessed: {held} of {len(own)} equalities with it hold",
             )
 

@@ -7,6 +7,7 @@ from flint import arb, fmpq
 
 from symretrial.errors import UnstableError
 from symretrial.inputs.graphs import closed_classes
+from symretrial.numeric.heights import consistent_heights
 from symretrial.numeric.markov.elimination import EXIT, Row, StateElimination, accumulate, exact_stationary
 from symretrial.numeric.markov.queue import Formulas, Phase, steps_at
 from symretrial.numeric.rational import RationalFunction
@@ -88,16 +89,7 @@ def _heights(formulas: Formulas, phases: Collection[Phase]) -> dict[Phase, int] 
                     return None
                 links[phase].append((step.target, -step.jump))
                 links[step.target].append((phase, step.jump))
-    heights: dict[Phase, int] = {}
-    for root in phases:
-        waiting = [] if root in heights else [(root, 0)]
-        while waiting:
-            phase, height = waiting.pop()
-            if phase not in heights:
-                waiting += [(other, height + step) for other, step in links[phase]]
-            if heights.setdefault(phase, height) != height:
-                return None
-    return heights
+    return consistent_heights(links, phases)
 
 
 def falls_faster(formulas: Formulas, level: int, factor: fmpq) -> bool:

@@ -15,6 +15,7 @@ from flint import arb, fmpq, fmpq_poly
 
 from symretrial.inputs.graphs import closed_classes
 from symretrial.numeric.balls import Number
+from symretrial.numeric.heights import consistent_heights
 from symretrial.numeric.rational import RationalFunction
 from symretrial.numeric.timers.clocks import Clock, power
 from symretrial.numeric.timers.elimination import Elimination, Row, add_row, add_weight
@@ -140,13 +141,4 @@ def _heights(network: Network, nodes: Mapping[int, Row]) -> dict[int, int] | Non
                 at, to, jump = _ends(network, node, key)
                 links.setdefault(at, []).append((to, -jump))
                 links.setdefault(to, []).append((at, jump))
-    heights: dict[int, int] = {}
-    for root in sorted(links):
-        waiting = [] if root in heights else [(root, 0)]
-        while waiting:
-            state, height = waiting.pop()
-            if state not in heights:
-                waiting += [(other, height + step) for other, step in links[state]]
-            if heights.setdefault(state, height) != height:
-                return None
-    return heights
+    return consistent_heights(links, sorted(links))
