@@ -101,7 +101,7 @@ def mutants(claims: Sequence[Claim], count: int) -> list[tuple[str, Claim, Claim
     return [found[key] for key in sorted(found)]
 
 
-def fails_elsewhere(trial: Trial) -> bool:
+def fresh_outcomes(trial: Trial) -> Iterator[str]:
     region, letters = trial.region, Letters(trial.kinds, trial.region.on_letters, trial.exprs)
     for number in range(FRESH_POINTS):
         profile = Profile(f"fresh {number}", 0.05 + 0.06 * number, family=number, spread=5)
@@ -113,9 +113,13 @@ def fails_elsewhere(trial: Trial) -> bool:
             is_inside = is_met(region.conditions, Frame.at(site, {}, PRECISIONS[0]))
         for case in letters.cases(site, Reach(4, 30, 3), profile.seed) if is_inside else ():
             sides = Sides(trial.exprs, site, case)
-            if any(sides.outcome(*link).status == "fails" for link in enumerate(trial.links)):
-                return True
-    return False
+            yield from (sides.outcome(*link).status for link in enumerate(trial.links))
+
+
+def fails_elsewhere(trial: Trial) -> bool:
+    """To be true at the fresh points it must fail at none, and have a value at most."""
+    counts = Counter(fresh_outcomes(trial))
+    return counts["fails"] > 0 or 2 * counts["holds"] <= counts.total()
 
 
 def outcome(claim: Claim) -> str | Refutation:

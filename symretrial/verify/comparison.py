@@ -11,7 +11,7 @@ from flint import arb, fmpq
 from symretrial.errors import InputError, LimitError, NotOffered, UndefinedError, UnstableError
 from symretrial.latex.reading import Relation
 from symretrial.numeric.balls import Number, working_precision
-from symretrial.verify.calculus.arithmetic import Singular, may_be_zero
+from symretrial.verify.calculus.arithmetic import NotWhole, Singular, may_be_zero
 
 DIGITS = 50
 PRECISIONS = (224, 320, 640, 1280, 2560)
@@ -101,6 +101,8 @@ OBSTACLES = (UndefinedError, ZeroDivisionError, UnstableError, LimitError, NotOf
 
 def obstacle(error: Exception) -> Outcome:
     """What it means for a case that a side could not be evaluated."""
+    if isinstance(error, NotWhole):
+        return Outcome("doubtful", str(error))
     if isinstance(error, UndefinedError | ZeroDivisionError):
         return Outcome("undefined", str(error) if isinstance(error, UndefinedError) else "it divides by zero")
     return Outcome("inadmissible" if isinstance(error, UnstableError) else "beyond reach", str(error))

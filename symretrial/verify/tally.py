@@ -52,7 +52,7 @@ class Tally:
     def _is_mostly_undefined(self) -> bool:
         """A formula that has a value only at odd points, or odd values of a letter, is not upheld by them."""
         held, undefined = self.records["holds"], self.records["undefined"]
-        if 3 * len(_sites(held)) < len(_sites(held + undefined)):
+        if 2 * len(held) < len(undefined) or 3 * len(_sites(held)) < len(_sites(held + undefined)):
             return True
         for name in {name for record in undefined for name in record.letters}:
             good, bad = ({str(x.letters.get(name)) for x in records} for records in (held, undefined))

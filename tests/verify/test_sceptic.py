@@ -107,6 +107,11 @@ def test_a_formula_defined_only_at_odd_points_is_not_upheld(tmp_path: Path) -> N
     assert result.verdict == "undecided" and "undefined" in result.detail
 
 
+def test_a_formula_whose_index_is_no_whole_number_is_not_upheld_by_its_empty_sums(tmp_path: Path) -> None:
+    result = checked(tmp_path, MM1, r"n = \sum_{k=1}^{n} \frac{p_{0,\mu}}{p_{0,k}}, \quad n \le 1")
+    assert not result.holds
+
+
 def test_given_that_makes_zero_over_zero_means_the_limit(tmp_path: Path) -> None:
     tie = 'given = { retrial_rate = "service_rate" }'
     latex = r"L = \frac{\rho^2}{1-\rho} \frac{\mu^2-\gamma^2}{\gamma (\mu-\gamma)}"

@@ -31,6 +31,10 @@ class Singular(UndefinedError):
         """The symbols of the part that is singular."""
 
 
+class NotWhole(UndefinedError):
+    """An index that is no whole number. That is a fault of the formula, and not an exceptional point."""
+
+
 def is_whole(value: Number) -> bool:
     return type(value) is fmpq and value.q == 1
 
@@ -38,7 +42,7 @@ def is_whole(value: Number) -> bool:
 def whole(value: Number, what: str) -> int:
     if is_whole(value):
         return int(value.p)
-    raise UndefinedError(f"{what} is not a whole number")
+    raise NotWhole(f"{what} is not a whole number")
 
 
 def may_be_zero(value: Number) -> bool:

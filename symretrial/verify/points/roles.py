@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal
 
-from sympy import Rational, Symbol, Tuple
+from sympy import Max, Min, Rational, Symbol, Tuple
 from sympy.core.relational import Relational
 
 from symretrial.errors import InputError, LimitError
@@ -117,7 +117,8 @@ def _counted(system: System) -> set[Symbol]:
     parts = []
     for rule in system.model.rules:
         comparisons = rule.when.atoms(Relational) | rule.weight.atoms(Relational)
-        parts += [rule.to_state, rule.to_level, *(x for x in comparisons if x.has(STATE, LEVEL))]
+        caps = (x for x in rule.weight.atoms(Min, Max) if {STATE, LEVEL} & {*x.args})
+        parts += [*caps, rule.to_state, rule.to_level, *(x for x in comparisons if x.has(STATE, LEVEL))]
     return system.substitute(Tuple(*parts)).free_symbols
 
 
