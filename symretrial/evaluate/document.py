@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 import sympy
+from mpmath import mpf
 from sympy import Symbol
 
 from symretrial import __version__
@@ -15,6 +16,7 @@ from symretrial.errors import RoutesDisagree, SymretrialError
 from symretrial.evaluate.answers import expression_answer
 from symretrial.evaluate.example import Example
 from symretrial.evaluate.formats import given_in_latex, stability_without_condition, writer_for
+from symretrial.evaluate.function import Evaluator
 from symretrial.latex.escape import escaped
 from symretrial.latex.printer.transitions import transition_rows
 from symretrial.latex.printer.writer import Display, Writer
@@ -107,12 +109,29 @@ def _model(derivation: Derivation, writer: Writer) -> Iterator[str]:
         yield r"\bottomrule\end{longtable}"
 
 
-def _confirmation(result: Equation, example: Example, writer: Writer) -> tuple[str, str]:
+def _require_value(result: Equation, derivation: Derivation, example: Example, value: mpf) -> None:
+    """The formula as it is printed must have this value, which was derived with numbers from the start."""
+    assert example.system is not None
+    system, texts = derivation._system, example.system.texts()
+    given = {name: texts[name] for name in system.open_parameters}
+    arguments = {symbol.name: number for symbol, number in example.arguments(result.left).items()}
+    own = Evaluator(system, result, derivation.load, _CONFIRMED_DIGITS, doubles=False)(**given, **arguments)
+    if abs(own - value) * 10 ** (_CONFIRMED_DIGITS - 2) > abs(value):
+        raise RoutesDisagree(
+            "the derived formula and the queue's value disagree, so no document is written. This is a fault"
+            " of symretrial's: please report the command"
+        )
+
+
+def _confirmation(
+    result: Equation, derivation: Derivation, example: Example, writer: Writer
+) -> tuple[str, str]:
     """A sentence, and the value that it introduces."""
     assert example.system is not None
-    target = example.with_arguments(result.left)
+    target = result.left.xreplace(example.arguments(result.left))
     try:
         found = expression_answer(example.system, target, _CONFIRMED_DIGITS, "both")
+        _require_value(result, derivation, example, found.value)
     except RoutesDisagree:
         raise
     except SymretrialError as error:
@@ -137,7 +156,7 @@ def _confirmations(derivation: Derivation, writer: Writer) -> Iterator[str]:
         yield r"\subsection*{Numeric confirmation}"
         values = (f"\\texttt{{{escaped(f'{name}={text}')}}}" for name, text in example.system.texts().items())
         yield f"Take {', '.join(values)}."
-        confirmations = [_confirmation(result, example, writer) for result in results]
+        confirmations = [_confirmation(result, derivation, example, writer) for result in results]
         for sentence, group in groupby(confirmations, key=lambda confirmation: confirmation[0]):
             yield from (sentence, *(display for _, display in group))
 

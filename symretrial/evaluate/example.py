@@ -54,16 +54,15 @@ class Example:
                     return system
         return None
 
-    def with_arguments(self, target: Expr) -> Expr:
-        """The target, with a number for each index and argument."""
-        values = {
+    def arguments(self, target: Expr) -> dict[Symbol, Rational]:
+        """A number for each index and argument of the target."""
+        return {
             symbol: sympy.S(_ARGUMENTS[kind])
             for atom in target.atoms(Quantity)
             for kind, argument in zip(atom.spec.kinds, atom.args, strict=True)
             for symbol in argument.free_symbols
             if symbol.name not in self._open.names
         }
-        return target.xreplace(values)
 
     def sign_of(self, expr: Expr) -> int:
         """The sign at this point, or 0 if it is not to be had cheaply."""

@@ -262,7 +262,9 @@ class Algebra:
         yield above / below
         for parameter in (Variable(self.field, atom) for atom in self._parameters):
             if parameter.degree(polynomial.above) == 1 and parameter.is_in(value):
-                yield parameter.at(value, parameter.root(root.whole(polynomial.above)))
+                solved = parameter.root(root.whole(polynomial.above))
+                if root.is_in(solved):  # else the parameter is in a constant factor, which is not 0
+                    yield parameter.at(value, solved)
 
     def plain(self, value: Ratio, **at: Expr) -> Expr:
         """The value in SymPy, at the given z or n, for a result that is tidied later."""
