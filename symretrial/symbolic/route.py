@@ -50,6 +50,11 @@ def require_stable(system: System) -> None:
     load = solution_of(system).load()
     if load is None or load.free_symbols:
         return
+    if load == 1:
+        raise UnstableError(
+            "the load is 1, and must be below 1: a large orbit has zero drift, so the queue is unstable or its"
+            " tail falls like a power"
+        )
     if load.is_infinite or _number(1 - load, _STABILITY_DIGITS) <= 0:
         shown = (
             "infinite" if load.is_infinite else load if load.is_Rational else f"{float(_number(load, 6)):.6g}"

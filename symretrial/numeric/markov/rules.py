@@ -198,9 +198,12 @@ class RuleQueue(Queue):
         return [] if self._closed_class and not self._closed_class.period else frozen_drifts(self.formulas)
 
     def load(self) -> fmpq:
-        """0 for an orbit that cannot grow without bound."""
-        loads = [load for drift in self._drifts if (load := drift.load) is not None]
-        if len(loads) < len(self._drifts):
+        """0 if there is a last level. A large orbit has a load even where it is never reached."""
+        drifts = self._drifts
+        if not drifts and self._chain.top_level is None:
+            drifts = [drift for drift in frozen_drifts(self._all_formulas) if drift.rises]
+        loads = [load for drift in drifts if (load := drift.load) is not None]
+        if len(loads) < len(drifts):
             raise UndefinedError("the load is infinite: a large orbit rises ever faster than it falls")
         return max(loads, default=fmpq(0))
 

@@ -117,9 +117,15 @@ class EmbeddedSolver(StationarySolver):
     def tail(self) -> Tail | None:
         return Tail(self.network) if self.network.top is None else None
 
+    @property
+    def large_orbit(self) -> Network:
+        """The network whose high levels give the load."""
+        return self.network
+
     def load(self) -> Number:
-        """0 for an orbit that cannot grow without bound."""
-        load = fmpq(0) if self.network.top is not None else frozen_load(self.network)
+        """0 for an orbit that has a last level."""
+        network = self.large_orbit
+        load = fmpq(0) if network.top is not None else frozen_load(network)
         if load is None:
             raise UndefinedError("the load is infinite: a large orbit rises ever faster than it falls")
         return load

@@ -52,9 +52,9 @@ class Process(ABC):
 
 
 class Rules(Process):
-    """The queue itself."""
+    """The queue itself. If `whole`, with the states that it leaves for good, or never reaches, as well."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, *, whole: bool = False) -> None:
         self.chain, self.top, self.regular = chain, chain.top_level, 0
         self.states: Sequence[int] = chain.states
         self._steps: dict[tuple[int, int], list[Step]] = {}
@@ -63,7 +63,8 @@ class Rules(Process):
             limits.require_within(
                 self.regular, limits.EXCEPTIONAL_LEVELS, "the number of levels with rules of their own"
             )
-            self._keep_recurrent()
+            if not whole:
+                self._keep_recurrent()
 
     def server_state(self, state: int) -> int:
         return state

@@ -41,6 +41,13 @@ class TimerSolver(EmbeddedSolver):
     def network(self) -> RuleNetwork:
         return RuleNetwork(self.rules)
 
+    @property
+    def large_orbit(self) -> RuleNetwork:
+        """A large orbit has a load even where it is never reached, as when there are no arrivals."""
+        if self.rules.top == self.rules.chain.top_level:
+            return self.network
+        return RuleNetwork(Rules(self.rules.chain, whole=True))
+
     @cached_property
     def _by_phases(self) -> Solver:
         return markov.solve(self.system)

@@ -32,7 +32,8 @@ def _with_rate(moves: tuple[Move[Expr], ...], rate: Expr) -> list[Move[Expr]]:
 
 def frozen_load(shape: Shape, transforms: Transforms) -> Expr:
     """With the laws' atoms left standing."""
-    rates = {i: _expiry_rate(i, shape.regular[i], transforms) for i in shape.unbounded}
+    states = shape.unbounded or shape.chain.states  # a large orbit has a load even if it is never reached
+    rates = {i: _expiry_rate(i, shape.regular[i], transforms) for i in states}
     # A timer that ever faster moves interrupt has no rate in the limit. The load may not need one.
     unsettled = {i: Dummy() for i, rate in rates.items() if rate.has(LEVEL)}
     rates |= unsettled
