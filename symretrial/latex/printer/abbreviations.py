@@ -59,6 +59,13 @@ def _replace_leaf(expr: Expr, leaf: Expr, value: Expr) -> Expr:
     return value if expr == leaf else expr
 
 
+def _over_one_denominator(expr: Expr) -> Expr:
+    """Named parts are hidden meanwhile: one whose body changed would be defined a second time."""
+    hidden = {part: sympy.Dummy() for part in sympy.ordered(expr.atoms(Part))}
+    joined = sympy.factor_terms(sympy.together(expr.xreplace(hidden)), clear=True)
+    return joined.xreplace({dummy: part for part, dummy in hidden.items()})
+
+
 @dataclass(frozen=True)
 class Abbreviation:
     symbol: Symbol
@@ -126,7 +133,7 @@ class Abbreviation:
         changed = _replace_leaf(base, leaf, value)
         if changed == base and not base.is_Mul:
             return (base, S.One) if self._is_positive(base) else (S.One, base)
-        changed = sympy.factor_terms(sympy.together(changed), clear=True)
+        changed = _over_one_denominator(changed)
         factors = Mul.make_args(changed)
         monomial = Mul(*(x for x in factors if self._is_positive(x.as_base_exp()[0])))
         rest = Mul(*(x for x in factors if not self._is_positive(x.as_base_exp()[0])))

@@ -10,6 +10,8 @@ from symretrial.latex.notation import Entry, Notation
 from symretrial.models.notation import name_in_latex
 from symretrial.models.quantities import Quantity
 
+_SPARE_LETTERS = (r"\zeta", r"\xi", r"\eta", r"\omega", r"\sigma", r"\chi")
+
 
 def variants(latex: str) -> Iterator[str]:
     yield latex
@@ -57,10 +59,17 @@ class Symbols:
     def of_symbol(self, symbol: Symbol) -> str:
         name = symbol.name
         wanted = name if "\\" in name or "{" in name else name_in_latex(name)
+        if self._stands_in(symbol):
+            wanted = next((x for x in _SPARE_LETTERS if not self._is_taken(x, True)), wanted)
         # Bound variables of one name may share their letter.
         return self._names.get(symbol) or self._claim(
             Symbol(f"{name} ") if symbol.is_Dummy else symbol, wanted, defined=False
         )
+
+    def _stands_in(self, symbol: Symbol) -> bool:
+        """Whether it is a variable such as z_0, whose own letter a parameter has taken."""
+        letter, _, index = symbol.name.partition("_")
+        return index == "0" and self.is_variable(symbol) and Symbol(letter) in self.parameters
 
     def of_part(self, part: Part) -> str:
         return self._claim(part(*part.variables), part.name, defined=True)
