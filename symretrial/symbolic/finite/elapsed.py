@@ -4,6 +4,7 @@ from math import factorial
 
 from sympy import Add, Dummy, Expr, Symbol, exp
 
+from symretrial.errors import NotOffered
 from symretrial.models.quantities import Quantity, quantity
 from symretrial.symbolic.evaluator import elementary
 from symretrial.symbolic.evaluator.compiler import compile_node
@@ -21,6 +22,8 @@ _X = Dummy("x")
 
 def _densities(law: Equilibrium, target: Quantity) -> list[tuple[Expr, Density]]:
     """For each timer of the states that are asked for, 1 - B(x) and the density that it multiplies."""
+    if not law.chain.model.has_timers:
+        raise NotOffered(f"{target.name} is a density in a timer's elapsed time, and this model has no timer")
     i, where, _ = target.args
     weights: dict[Symbol, dict] = {}
     for (j, n), timer in law.queue.whole.process.timers.items():
