@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Expr
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
 
 from symretrial.budget import algebra
 from symretrial.errors import NotOffered, UnstableError
@@ -20,6 +21,7 @@ from symretrial.models.quantities import Quantity
 from symretrial.models.system import System
 from symretrial.models.targets import parse_target, specialized_target
 from symretrial.symbolic import route
+from symretrial.symbolic.load_condition import load_condition
 from symretrial.symbolic.steps import Equation, NoClosedForm, Step, expand_parts
 
 if TYPE_CHECKING:
@@ -55,6 +57,11 @@ class Derivation:
         with suppress(NotOffered):
             return expand_parts(route.load_of(self._system))
         return None
+
+    @cached_property
+    def _load_condition(self) -> Boolean | None:
+        """What the formula of the load takes for granted."""
+        return load_condition(self._system, route.load_of)
 
     def latex(self, notation: NotationSource = None) -> str:
         """The final equation. `notation` is a [notation] table, or a file that holds one."""

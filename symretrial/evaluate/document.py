@@ -71,7 +71,9 @@ def _stability(derivation: Derivation, writer: Writer) -> Iterator[str]:
     if sentence := stability_without_condition(derivation):
         yield sentence
     else:
-        yield "The queue is stable exactly when"
+        condition = derivation._load_condition
+        start = "The" if condition is None else f"For ${writer.latex.doprint(condition)}$, the"
+        yield f"{start} queue is stable exactly when"
         yield from _displayed(Display((f"{writer.latex.doprint(derivation.load)} < 1.",)))
 
 

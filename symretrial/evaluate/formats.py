@@ -123,9 +123,11 @@ def plain_account(derivation: Derivation, notation: NotationSource) -> str:
     if derivation._stopped:
         lines.append(textwrap.fill(f"The derivation stopped: {derivation._stopped}", _TEXT_WIDTH))
     stability = stability_without_condition(derivation)
-    return "\n".join(
-        [*lines, stability or f"The queue is stable exactly when  load = {show(derivation.load)} < 1."]
-    )
+    if stability is None:
+        condition = derivation._load_condition
+        start = "The" if condition is None else f"For {show(condition)}, the"
+        stability = f"{start} queue is stable exactly when  load = {show(derivation.load)} < 1."
+    return "\n".join([*lines, stability])
 
 
 def model_in_markdown(system: System) -> str:

@@ -17,18 +17,20 @@ from symretrial.evaluate.stability import with_condition
 from symretrial.inputs.expressions import Entry
 from symretrial.inputs.names import unknown_name
 from symretrial.models.interior import Interior
-from symretrial.models.quantities import Quantity
+from symretrial.models.quantities import Quantity, quantity
 from symretrial.models.system import System
 from symretrial.models.targets import specialized_target
 from symretrial.models.values import rational_value
 from symretrial.numeric.balls import bits_for
 from symretrial.symbolic.evaluator import compile_expression
-from symretrial.symbolic.route import require_stable
+from symretrial.symbolic.route import load_of, require_stable
 from symretrial.symbolic.steps import Equation
 
 Compiled = Callable[[Mapping[Symbol, Rational]], Any]
 _GUARD_DIGITS = 3
 _DOUBLE_DIGITS = 30
+_DISCONTINUOUS = ("load", "blocking_retrial")
+"""Where a rate vanishes these jump, or cease to exist, though their formulas go on smoothly."""
 
 
 class _Prepared(NamedTuple):
@@ -84,6 +86,10 @@ class Evaluator:
             ):
                 return _Prepared(self._compile(self._expr), values)
         system = self._checked(given)
+        if not system.open_parameters and any(x.name in _DISCONTINUOUS for x in self._target.atoms(Quantity)):
+            return _Prepared(None, {})
+        if self._target == quantity("load"):
+            return _Prepared(self._compile(load_of(system)), {})
         expr = system.specialize(self._expr) if has_laws else self._expr
         values = {x: system.substitute(x) for x in expr.free_symbols if x.name in system.names}
         return _Prepared(self._compile(expr), values)

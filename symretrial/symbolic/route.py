@@ -10,6 +10,7 @@ from symretrial.errors import NotOffered, UndefinedError, UnstableError
 from symretrial.models.quantities import Quantity
 from symretrial.models.rules import RuleModel
 from symretrial.models.system import System
+from symretrial.symbolic.load_condition import load_condition
 from symretrial.symbolic.solution import Solution
 from symretrial.symbolic.steps import Equation, Step, expand_parts
 
@@ -52,8 +53,8 @@ def require_stable(system: System) -> None:
         return
     if load == 1:
         raise UnstableError(
-            "the load is 1, and must be below 1: a large orbit has zero drift, so the queue is unstable or its"
-            " tail falls like a power"
+            "the load is 1, and must be below 1: a large orbit has zero drift, so the queue is unstable or"
+            " its tail falls like a power"
         )
     if load.is_infinite or _number(1 - load, _STABILITY_DIGITS) <= 0:
         shown = (
@@ -66,7 +67,7 @@ def steps_to(system: System, target: Quantity) -> tuple[Step, ...]:
     """The steps after the stationary law whose last equation gives the target."""
     if target.name == "load":
         text = "The queue is stable exactly when the load is below 1."
-        return (Step("Load", text, (Equation(target, load_of(system)),)),)
+        return (Step("Load", text, (Equation(target, load_of(system), load_condition(system, load_of)),)),)
     require_stable(system)
     return solution_of(system).derive(target)
 

@@ -80,3 +80,23 @@ def test_a_model_without_timers_has_no_elapsed_time():
     )
     with pytest.raises(symretrial.SymretrialError, match="no timer"):
         queue.evaluate("p_elapsed(1, 0, 1)")
+
+
+def test_a_lambdified_load_is_right_where_a_rate_vanishes(tmp_path):
+    leaving = [("i == 1", "0", "n", "rate = 'mu'"), ("n >= 1", "i", "n - 1", "rate = 'n * b'")]
+    path = rule_file(tmp_path, ["lam", "mu", "t", "b"], ARRIVALS + RETRIALS + leaving)
+    load = symretrial.model(path).derive("load").lambdify()
+    assert [load(lam=1, mu=4, t=1, b=b) for b in (1, 0)] == [0, 0.25]
+
+
+def test_a_lambdified_share_of_no_retrials_is_refused():
+    share = symretrial.model("finite-mg1").derive("blocking_retrial").lambdify()
+    with pytest.raises(symretrial.SymretrialError, match="no retrials"):
+        share(sources=1, source_rate=1, service="det(1)", retrial_rate=1)
+
+
+def test_a_load_that_jumps_is_derived_with_its_condition():
+    derivation = symretrial.model("mm1", persist="q").derive("load")
+    assert run("check", "--model", "mm1", "--latex", derivation.latex()).status == 0
+    assert derivation.lambdify()(arrival_rate=1, service_rate=2, q=1) == 0.5
+    assert "For θ > 0, the queue is stable" in symretrial.model("mm1-linear-retrials").derive("load").text()
