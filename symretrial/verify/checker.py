@@ -1,5 +1,6 @@
 """Claims to results, one after another, so that a refutation can be traced to an earlier one."""
 
+import time
 from dataclasses import replace
 
 from symretrial.latex.echo import read_as
@@ -12,6 +13,9 @@ from symretrial.verify.repair.search import repairs
 from symretrial.verify.repair.special import special_cases
 from symretrial.verify.results import Result
 
+SECONDS = 21
+"""No search for the explanation of a refutation starts once a claim has taken this long."""
+
 
 class Checker:
     """Without `repairs`, a refuted claim gets its witness and nothing more."""
@@ -21,6 +25,7 @@ class Checker:
         self.refuted: list[Refutation] = []
 
     def check(self, claim: Claim) -> Result:
+        deadline = time.thread_time() + SECONDS
         judged = judge(claim)
         finding = judged.finding if isinstance(judged, Refutation) else judged
         result = Result(
@@ -38,13 +43,17 @@ class Checker:
         )
         if not isinstance(judged, Refutation):
             return result
-        result = self._explained(result, judged) if self.repairs else result
+        result = self._explained(result, judged, deadline) if self.repairs else result
         self.refuted.append(judged)
         return result
 
-    def _explained(self, result: Result, refutation: Refutation) -> Result:
-        cases = special_cases(refutation)
-        origins = [earlier.claim.label for earlier in rests_on(refutation, self.refuted)]
+    def _explained(self, result: Result, refutation: Refutation, deadline: float) -> Result:
+        def time_left() -> float:
+            return max(0, deadline - time.thread_time())
+
+        mended = repairs(refutation, time_left())
+        cases = special_cases(refutation) if time_left() else []
+        origins = [x.claim.label for x in rests_on(refutation, self.refuted)] if time_left() else []
         remarks = [result.detail]
         if cases:
             remarks.append(
@@ -55,8 +64,8 @@ class Checker:
         return replace(
             result,
             detail="; ".join(remarks),
-            repairs=tuple(repairs(refutation)),
+            repairs=tuple(mended),
             special_cases=tuple(case.latex for case in cases),
-            derived=derived_formula(refutation),
+            derived=derived_formula(refutation) if time_left() else None,
             rests_on=tuple(origins),
         )

@@ -97,7 +97,9 @@ def lost_bar(piece: Piece, words: Vocabulary) -> Iterator[str]:
 
 def number_for_symbol(piece: Piece, words: Vocabulary) -> Iterator[str]:
     if piece.role in ("letter", "symbol") and piece.latex in (*words.constants, *words.letters):
-        yield from ("1", "2")
+        products = (x.node for x in words.pieces if x.node and x.node.kind == "term")
+        # A factor 1 is better left out.
+        yield from ("2",) if any(piece.node in x.children for x in products) else ("1", "2")
     elif piece.role in ("index", "argument", "limit"):
         yield "0"
 

@@ -170,9 +170,9 @@ def _written_like(printed: str, value: Decimal) -> str:
     return rf"{mantissa} \times 10^{{{int(exponent)}}}"
 
 
-def repairs(refutation: Refutation) -> list[str]:
+def repairs(refutation: Refutation, seconds: float = SECONDS) -> list[str]:
     """The whole claim, mended, for each least edit that passes the full check within the time allowed."""
     search = _Search(refutation)
     with suppress(OutOfTime, RecursionError):
-        within(SECONDS, search.run)
+        within(min(SECONDS, seconds), search.run)
     return [latex + refutation.claim.clause for latex in search.found]
