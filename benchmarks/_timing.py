@@ -1,4 +1,4 @@
-"""CPU times, which other work on the machine hardly disturbs."""
+"""CPU times, which other work on the machine disturbs least."""
 
 import math
 from collections.abc import Callable
@@ -7,22 +7,13 @@ from typing import Any
 
 
 def timed(
-    work: Callable[..., Any],
-    *arguments: Any,
-    before: Callable[[], object] = lambda: None,
-    rounds: int = 1,
-    long_enough: float = math.inf,
+    work: Callable[..., Any], *arguments: Any, before: Callable[[], object] = lambda: None, rounds: int = 1
 ) -> tuple[Any, float]:
-    """The result, and the seconds of the best round. `before` prepares each, as by emptying a cache.
-
-    There is no further round while even the best has taken more than `long_enough` seconds.
-    """
+    """The result, and the seconds of the best round. `before` prepares each, as by emptying a cache."""
     best = math.inf
     for _ in range(rounds):
         before()
         start = process_time()
         result = work(*arguments)
         best = min(best, process_time() - start)
-        if best > long_enough:
-            break
     return result, best

@@ -15,7 +15,6 @@ from symretrial.numeric.route import solver_of
 DIGITS = 30
 RETRIAL_RATE = Fraction(1, 2)
 SWITCHING_RATE = Fraction(1, 10)
-SHORT_RUN = 0.5
 
 
 class Case(NamedTuple):
@@ -37,8 +36,8 @@ def cases(load: Fraction) -> list[Case]:
 
 
 def unsolved(work: Callable[[], Any]) -> tuple[Any, float]:
-    """The result and the time of one run, or of the best of five if they are short. Nothing stays solved."""
-    return timed(work, before=solver_of.cache_clear, rounds=5, long_enough=SHORT_RUN)
+    """The result and the best time of five runs. Nothing stays solved between them."""
+    return timed(work, before=solver_of.cache_clear, rounds=5)
 
 
 def ours(case: Case) -> mpmath.mpf:
@@ -71,9 +70,8 @@ def compare(case: Case, load: str) -> str:
 
 def growth(name: str, model: str, usual: dict[str, Any], larger: dict[str, Any]) -> str:
     def seconds(digits: int = 50, **values: Any) -> float:
-        return unsolved(lambda: symretrial.model(model, **values).evaluate("mean_orbit", digits, "numeric"))[
-            1
-        ]
+        queue = symretrial.model(model, **values)
+        return unsolved(lambda: queue.evaluate("mean_orbit", digits, "numeric"))[1]
 
     before, after = seconds(**usual), seconds(**usual | larger)
     return f"{name:40} {before:6.3f} s to {after:6.3f} s   {after / before:5.1f} times as long"

@@ -86,7 +86,7 @@ def stable_queue(rng: random.Random, name: str) -> symretrial.Queue:
                 values[parameter.name] = rng.randint(1, 4) if parameter.domain == "count" else draw(rng)
         try:
             queue = symretrial.model(name, **values)
-            if "sources" in values or queue.evaluate("load", 5, "numeric") < 1:
+            if queue.evaluate("load", 5, "numeric") < 1:
                 return queue
         except (symretrial.InputError, symretrial.UndefinedError):
             continue

@@ -54,8 +54,9 @@ class Derivation:
     @cached_property
     def load(self) -> Expr | None:
         """The queue is stable exactly when this is below 1. None for a finite orbit, or if not derived."""
-        with suppress(NotOffered):
-            return expand_parts(route.load_of(self._system))
+        if self._system.model.top_level(self._system) is None:
+            with suppress(NotOffered):
+                return expand_parts(route.load_of(self._system))
         return None
 
     @cached_property

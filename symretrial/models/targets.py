@@ -7,7 +7,7 @@ from typing import Any
 from sympy import Basic, Expr, S, Symbol
 
 from symretrial import limits
-from symretrial.errors import InputError, NotOffered, UndefinedError
+from symretrial.errors import InputError, UndefinedError
 from symretrial.inputs.expressions import Scope, as_number, parse_expression
 from symretrial.inputs.names import unknown_name
 from symretrial.models.description import Model
@@ -90,8 +90,6 @@ def specialized_target(target: Expr, system: System) -> Expr:
     """The target with the values given so far put in, and its arguments checked."""
     for atom in system.substitute(target).atoms(Quantity):
         require_arguments(atom, system)
-        if atom.name == "load" and system.model.top_level(system) is not None:
-            raise NotOffered("load is for an unbounded orbit only: a finite queue is always stable")
     expr = system.specialize(target)
     if expr.has(S.NaN, S.ComplexInfinity):
         raise UndefinedError(f"{target} divides by zero here")

@@ -4,9 +4,9 @@ from functools import lru_cache
 from importlib import import_module
 
 from mpmath import mpf
-from sympy import Expr, Rational
+from sympy import Expr, Rational, S
 
-from symretrial.errors import NotOffered, UndefinedError, UnstableError
+from symretrial.errors import UndefinedError, UnstableError
 from symretrial.models.quantities import Quantity
 from symretrial.models.rules import RuleModel
 from symretrial.models.system import System
@@ -32,10 +32,9 @@ def solution_of(system: System) -> Solution:
 
 
 def load_of(system: System) -> Expr:
+    """0 for a finite orbit, which cannot rise when it is large."""
     load = solution_of(system).load()
-    if load is None:
-        raise NotOffered("load is offered for an unbounded orbit only: a finite queue is always stable")
-    return load
+    return S.Zero if load is None else load
 
 
 def _number(expr: Expr, digits: int) -> Rational | mpf:

@@ -142,6 +142,13 @@ def test_an_unstable_queue_still_has_a_load():
     assert queue(arrival_rate=3).evaluate("load") == 3
 
 
+@pytest.mark.parametrize("model", ["finite-mg1", "finite-ph"])
+def test_a_finite_queue_has_load_zero(model):
+    arrivals = {"think": "exp(9)"} if model == "finite-ph" else {"source_rate": 9}
+    found = symretrial.model(model, sources=3, service="exp(1)", retrial_rate=1, **arrivals).answer("load")
+    assert (found.exact, len(found.routes)) == (0, 2)
+
+
 def test_one_route_says_so():
     [result] = run("eval", *MM1, "-q", "wait_cdf(1)", "--json").json["results"]
     assert result["routes"] == ["numeric"]
