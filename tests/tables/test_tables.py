@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -112,7 +113,11 @@ def test_a_stopped_run_keeps_the_old_file_and_resumes(tmp_path, stop, jobs):
         "-o",
         output,
     ]
-    with subprocess.Popen([sys.executable, "-m", "symretrial", *command], stderr=subprocess.PIPE) as process:
+    # A runner in the background passes on an ignored SIGINT, which a terminal would not.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        [sys.executable, "-m", "symretrial", *command], stderr=subprocess.PIPE, preexec_fn=listen
+    ) as process:
         while process.poll() is None and not any(path.stat().st_size for path in tmp_path.glob("*.partial")):
             time.sleep(0.005)
         process.send_signal(stop)
