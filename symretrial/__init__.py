@@ -57,6 +57,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("plots", "testing"):
+        return import_module(f"symretrial.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'symretrial' has no attribute '{name}'")
     return getattr(import_module(f"symretrial.{_HOMES[name]}"), name)

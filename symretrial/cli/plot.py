@@ -1,5 +1,6 @@
 """`symretrial plot`."""
 
+import logging
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -41,6 +42,7 @@ def plot(
     from symretrial.queues import model as queue_of
     from symretrial.tables.grid import axis
 
+    logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates in matplotlib's fonts
     require_image(output)
     kind = kind or ("approximation" if method else "sweep" if quantity else "orbit")
     given = assigned(assignments)

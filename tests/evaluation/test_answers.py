@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
@@ -209,3 +211,10 @@ class TestLambdify:
         assert function(**self.RATES, H=1) == 2
         with pytest.raises(UnstableError):
             function(**{**self.RATES, "arrival_rate": 2}, H=1)
+
+
+def test_the_whole_public_api_is_reached_from_a_plain_import():
+    program = (
+        "import symretrial as s; [getattr(s, x) for x in s.__all__]; s.testing.assert_matches; s.plots.orbit"
+    )
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -45,6 +45,7 @@ def test_the_diagram_shows_the_rates_even_of_a_name_that_cannot_be_typeset():
 
 
 @pytest.mark.parametrize(("ending", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml")])
-def test_the_command_writes_a_figure(tmp_path, ending, start):
+def test_the_command_writes_a_figure(tmp_path, caplog, ending, start):
     assert run("plot", "mg1", "--kind", "diagram", "-o", tmp_path / f"f.{ending}").status == 0
+    assert [record.message for record in caplog.records if "fontTools" in record.name] == []
     assert (tmp_path / f"f.{ending}").read_bytes().startswith(start)
