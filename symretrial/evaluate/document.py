@@ -17,6 +17,7 @@ from symretrial.evaluate.answers import expression_answer
 from symretrial.evaluate.example import Example
 from symretrial.evaluate.formats import given_in_latex, stability_without_condition, writer_for
 from symretrial.evaluate.function import Evaluator
+from symretrial.latex.decimals import decimal_in_latex
 from symretrial.latex.escape import escaped
 from symretrial.latex.printer.transitions import transition_rows
 from symretrial.latex.printer.writer import Display, Writer
@@ -138,8 +139,7 @@ def _confirmation(
         raise
     except SymretrialError as error:
         return f"No value was computed: {escaped(str(error))}.", ""
-    mantissa, _, exponent = found.text.partition("e")
-    value = mantissa + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
+    value = decimal_in_latex(found.text)
     source = "The formula and the numeric route, which knows no closed form, both give"
     source = source if len(found.routes) == 2 else f"With {escaped(found.note or '')}, the value is"
     return source, f"\\[ \\fit{{{writer.latex.doprint(target)} = {value}}} \\]"

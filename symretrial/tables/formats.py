@@ -9,6 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from symretrial.errors import InputError
+from symretrial.latex.decimals import decimal_in_latex
 from symretrial.latex.escape import escaped
 from symretrial.tables.rows import Row
 from symretrial.tables.table import Table
@@ -112,11 +113,6 @@ static const struct {name}_row {name}_rows[{macro}_ROWS] = {{
 """
 
 
-def _tex_number(text: str) -> str:
-    mantissa, _, exponent = text.partition("e")
-    return f"${mantissa}" + (rf" \times 10^{{{int(exponent)}}}$" if exponent else "$")
-
-
 def _tex(table: Table, _: str) -> str:
     swept = [name for name, values in table.grid.items() if len(values) > 1]
     fixed = [f"{name} = {values[0]}" for name, values in table.grid.items() if name not in swept]
@@ -131,7 +127,7 @@ def _tex(table: Table, _: str) -> str:
         r"\midrule",
     ]
     for row in table.rows:
-        value = row.status if row.value is None else _tex_number(row.value)
+        value = row.status if row.value is None else f"${decimal_in_latex(row.value)}$"
         routes = "both" if len(row.routes) == 2 else "".join(row.routes)
         cells = [*(escaped(row.params[name]) for name in swept), escaped(row.quantity), value, routes]
         lines.append(" & ".join(cells) + r" \\" + (f" % {row.double!r}" if row.double is not None else ""))

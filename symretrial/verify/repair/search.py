@@ -10,6 +10,7 @@ from flint import arb
 
 from symretrial.budget import OutOfTime, within
 from symretrial.errors import SymretrialError
+from symretrial.latex.decimals import decimal_in_latex
 from symretrial.latex.pieces import Piece
 from symretrial.latex.reading import Reading, Statement
 from symretrial.numeric.balls import working_precision
@@ -166,8 +167,7 @@ def _written_like(printed: str, value: Decimal) -> str:
     places = len(fraction) - len(fraction.lstrip("0123456789"))
     if "^" not in printed and abs(value.adjusted()) < _LONGEST_DECIMAL:
         return f"{value:.{places}f}"
-    mantissa, exponent = f"{value:.{places}e}".split("e")
-    return rf"{mantissa} \times 10^{{{int(exponent)}}}"
+    return decimal_in_latex(f"{value:.{places}e}")
 
 
 def repairs(refutation: Refutation, seconds: float = SECONDS) -> list[str]:
