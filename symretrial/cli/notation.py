@@ -28,6 +28,7 @@ def notation(
 
     Example: symretrial notation paper.tex --model mm1 -o notation.toml
     """
+    from symretrial.inputs.files import write_whole
     from symretrial.manuscript.document import read_displays
     from symretrial.manuscript.draft.table import draft_notation
 
@@ -35,6 +36,6 @@ def notation(
         raise InputError(f"{output} exists, and a draft must not replace your own table: name a new file")
     draft = draft_notation(read_displays(manuscript), model, output.parent if output else None)
     if output:
-        output.write_text(draft, encoding="utf-8")
+        write_whole(output, draft.encode())
     else:
         print(draft, end="")
